@@ -1,0 +1,34 @@
+/* The version, and macros that every header needs. */
+#ifndef SARES_COMMON_H
+#define SARES_COMMON_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define SARES_VERSION "0.1.0"
+
+#if defined(__GNUC__)
+#define SARES_API __attribute__((visibility("default")))
+#else
+#define SARES_API
+#endif
+
+/* clang-format off */
+#ifdef __cplusplus
+#define SARES_BEGIN_DECLS extern "C" {
+#define SARES_END_DECLS }
+#else
+#define SARES_BEGIN_DECLS
+#define SARES_END_DECLS
+#endif
+/* clang-format on */
+
+SARES_BEGIN_DECLS
+
+/* The version of the library in use, which may be later than SARES_VERSION. */
+SARES_API const char *sares_version(void);
+
+SARES_END_DECLS
+
+#endif

@@ -1,0 +1,92 @@
+/* Result codes, and the detailed error that goes with them. */
+#ifndef SARES_STATUS_H
+#define SARES_STATUS_H
+
+#include <sares/common.h>
+
+SARES_BEGIN_DECLS
+
+/* The broad cause of a status, for callers that need no finer distinction. */
+typedef enum sares_kind {
+    SARES_KIND_SUCCESS = 0,
+    SARES_KIND_NOT_FOUND = 1,       /* the name or the record does not exist */
+    SARES_KIND_INPUT = 2,           /* the caller's arguments, text or files are at fault */
+    SARES_KIND_SERVER_REJECTED = 3, /* the server rejected our signature, or claims to have */
+    SARES_KIND_REPLY_REJECTED = 4,  /* we rejected what the server sent as not authentic */
+    SARES_KIND_NO_ANSWER = 5        /* the network, the server or a local resource failed */
+} sares_kind;
+
+/* X(name, value, kind, message). Values never change. */
+#define SARES_STATUS_MAP(X)                                                                        \
+    X(OK, 0, SUCCESS, "success")                                                                   \
+    X(ENXDOMAIN, 1, NOT_FOUND, "the name does not exist")                                          \
+    X(ENODATA, 2, NOT_FOUND, "the name has no record of that type")                                \
+    X(EINVAL, 10, INPUT, "invalid argument")                                                       \
+    X(ESYNTAX, 11, INPUT, "syntax error")                                                          \
+    X(EFILE, 12, INPUT, "cannot read the file")                                                    \
+    X(ETOOBIG, 13, INPUT, "too large for the buffer or the message")                               \
+    X(EUNSUPPORTED, 14, INPUT, "not supported")                                                    \
+    X(EBUSY, 15, INPUT, "not possible while other work is in progress")                            \
+    X(ENOKEY, 16, INPUT, "no key")                                                                 \
+    X(EBADKEY, 30, SERVER_REJECTED, "BADKEY: the server does not accept this key name")            \
+    X(EBADSIG, 31, SERVER_REJECTED, "BADSIG: the server rejected the signature")                   \
+    X(EBADTIME, 32, SERVER_REJECTED, "BADTIME: the server rejected the time of signing")           \
+    X(EBADTRUNC, 33, SERVER_REJECTED, "BADTRUNC: the server wants a longer MAC")                   \
+    X(ETSIG, 34, SERVER_REJECTED, "the server reported another TSIG error")                        \
+    X(EREPLY_UNSIGNED, 50, REPLY_REJECTED, "the reply is not signed")                              \
+    X(EREPLY_KEY, 51, REPLY_REJECTED, "the reply is signed with another key or algorithm")         \
+    X(EREPLY_MAC, 52, REPLY_REJECTED, "the reply's MAC is wrong")                                  \
+    X(EREPLY_TIME, 53, REPLY_REJECTED, "the reply was signed outside our time window")             \
+    X(EREPLY_TRUNC, 54, REPLY_REJECTED, "the reply's MAC is shorter than policy allows")           \
+    X(EREPLY_ECHO, 55, REPLY_REJECTED, "the reply only echoes the request's signature")            \
+    X(EREPLY_FORMAT, 56, REPLY_REJECTED, "the reply's signature is malformed or misplaced")        \
+    X(EPENDING, 57, REPLY_REJECTED, "the message is not covered by a MAC yet")                     \
+    X(ETIMEOUT, 70, NO_ANSWER, "no reply in time")                                                 \
+    X(ENETWORK, 71, NO_ANSWER, "network error")                                                    \
+    X(EMALFORMED, 72, NO_ANSWER, "malformed DNS data")                                             \
+    X(EREFUSED, 73, NO_ANSWER, "REFUSED: the server declined the request")                         \
+    X(ESERVFAIL, 74, NO_ANSWER, "SERVFAIL: the server failed")                                     \
+    X(ERCODE, 75, NO_ANSWER, "the server answered with an error")                                  \
+    X(EREFERRAL, 76, NO_ANSWER, "the server referred us to other servers")                         \
+    X(ELIMIT, 77, NO_ANSWER, "a limit was exceeded")                                               \
+    X(ECANCELLED, 78, NO_ANSWER, "cancelled")                                                      \
+    X(ENOMEM, 79, NO_ANSWER, "out of memory")                                                      \
+    X(ECRYPTO, 80, NO_ANSWER, "the cryptographic library failed")
+
+typedef enum sares_status {
+#define SARES_STATUS_ENUM(name, value, kind, message) SARES_##name = (value),
+    SARES_STATUS_MAP(SARES_STATUS_ENUM)
+#undef SARES_STATUS_ENUM
+} sares_status;
+
+/* The size of an address with its port as text, terminator included. */
+#define SARES_ADDRESS_TEXT_MAX 72
+
+/* What went wrong, in detail. The caller owns it and it holds no pointers. A function that takes
+ * one accepts NULL, and fills it only on failure. */
+typedef struct sares_error {
+    sares_status status;
+    /* Whether a verified signature backs this error. If not, `status`, `rcode`, `server_time` and
+     * `skew_s` are only what some packet claimed. */
+    bool authenticated;
+    uint16_t rcode;      /* the reply's RCODE; 0 without a reply */
+    uint32_t line;       /* the line of a text input, from 1; otherwise 0 */
+    int64_t server_time; /* SARES_EBADTIME, SARES_EREPLY_TIME: Unix time; 0 if unknown */
+    int64_t skew_s;      /* with `server_time`: how far the server's clock is ahead of ours */
+    uint64_t reserved[4];
+    char server[SARES_ADDRESS_TEXT_MAX]; /* "192.0.2.1:53" or "[2001:db8::1]:53"; or empty */
+    /* The cause and what to check: one line of printable ASCII, never with a secret. */
+    char message[768];
+} sares_error;
+
+/* A short, static description. */
+SARES_API const char *sares_status_text(sares_status status);
+
+/* The static identifier without its prefix, such as "EBADSIG". */
+SARES_API const char *sares_status_name(sares_status status);
+
+SARES_API sares_kind sares_status_kind(sares_status status);
+
+SARES_END_DECLS
+
+#endif

@@ -1,0 +1,40 @@
+#include "base/error.h"
+
+typedef struct {
+    sares_status status;
+    sares_kind kind;
+    const char *name;
+    const char *text;
+} status_row;
+
+static const status_row *row_of(sares_status status)
+{
+#define ROW(name, value, kind, text) {SARES_##name, SARES_KIND_##kind, #name, text},
+    static const status_row rows[] = {SARES_STATUS_MAP(ROW)};
+#undef ROW
+    static const status_row unknown = {SARES_EINVAL, SARES_KIND_NO_ANSWER, "?", "unknown status"};
+    for (size_t i = 0; i < SR_COUNT(rows); i++)
+        if (rows[i].status == status)
+            return &rows[i];
+    return &unknown;
+}
+
+const char *sares_status_text(sares_status status)
+{
+    return row_of(status)->text;
+}
+
+const char *sares_status_name(sares_status status)
+{
+    return row_of(status)->name;
+}
+
+sares_kind sares_status_kind(sares_status status)
+{
+    return row_of(status)->kind;
+}
+
+const char *sares_version(void)
+{
+    return SARES_VERSION;
+}

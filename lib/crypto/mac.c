@@ -1,0 +1,127 @@
+#include "crypto/mac.h"
+
+#include "base/error.h"
+
+#include <openssl/core_names.h>
+#include <openssl/crypto.h>
+#include <openssl/evp.h>
+#include <openssl/rand.h>
+#include <sares/key.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Keying a context costs more than a MAC, so keyed ones are kept. A thread takes a spare for the
+ * length of one computation, or copies the master if all are taken. */
+struct sr_hmac {
+    EVP_MAC_CTX *master;
+    _Atomic(EVP_MAC_CTX *) spares[8];
+};
+
+sares_status sr_hmac_new(const char *digest, sr_span secret, sr_hmac **hmac)
+{
+    sr_hmac *made = calloc(1, sizeof *made);
+    if (made == NULL)
+        return SARES_ENOMEM;
+    EVP_MAC *method = EVP_MAC_fetch(NULL, OSSL_MAC_NAME_HMAC, NULL);
+    made->master = method != NULL ? EVP_MAC_CTX_new(method) : NULL;
+    EVP_MAC_free(method);
+    const OSSL_PARAM params[] = {
+        OSSL_PARAM_construct_utf8_string(OSSL_MAC_PARAM_DIGEST, (char *)digest, 0), OSSL_PARAM_END};
+    if (made->master == NULL || EVP_MAC_init(made->master, secret.data, secret.len, params) != 1) {
+        sr_hmac_free(made);
+        return SARES_ECRYPTO;
+    }
+    *hmac = made;
+    return SARES_OK;
+}
+
+void sr_hmac_free(sr_hmac *hmac)
+{
+    if (hmac == NULL)
+        return;
+    for (size_t i = 0; i < SR_COUNT(hmac->spares); i++)
+        EVP_MAC_CTX_free(atomic_load(&hmac->spares[i]));
+    EVP_MAC_CTX_free(hmac->master);
+    free(hmac);
+}
+
+static EVP_MAC_CTX *take_context(sr_hmac *hmac)
+{
+    for (size_t i = 0; i < SR_COUNT(hmac->spares); i++) {
+        EVP_MAC_CTX *context = atomic_exchange(&hmac->spares[i], NULL);
+        if (context != NULL)
+            return context;
+    }
+    return EVP_MAC_CTX_dup(hmac->master);
+}
+
+static void return_context(sr_hmac *hmac, EVP_MAC_CTX *context)
+{
+    for (size_t i = 0; context != NULL && i < SR_COUNT(hmac->spares); i++)
+        context = atomic_exchange(&hmac->spares[i], context);
+    EVP_MAC_CTX_free(context);
+}
+
+sares_status sr_hmac_compute(sr_hmac *hmac, const sr_span *parts, size_t count,
+                             uint8_t mac[SR_DIGEST_MAX])
+{
+    EVP_MAC_CTX *context = take_context(hmac);
+    bool ok = context != NULL && EVP_MAC_init(context, NULL, 0, NULL) == 1;
+    for (size_t i = 0; ok && i < count; i++)
+        ok = parts[i].len == 0 || EVP_MAC_update(context, parts[i].data, parts[i].len) == 1;
+    size_t len;
+    if (!ok || EVP_MAC_final(context, mac, &len, SR_DIGEST_MAX) != 1) {
+        EVP_MAC_CTX_free(context);
+        return SARES_ECRYPTO;
+    }
+    return_context(hmac, context);
+    return SARES_OK;
+}
+
+/* `xof_len` is the output length of an extendable-output function, and 0 for other digests. */
+static sares_status hash(const char *name, const sr_span *parts, size_t count, uint8_t *out,
+                         size_t xof_len)
+{
+    EVP_MD *method = EVP_MD_fetch(NULL, name, NULL);
+    EVP_MD_CTX *context = EVP_MD_CTX_new();
+    bool ok = method != NULL && context != NULL && EVP_DigestInit_ex2(context, method, NULL) == 1;
+    for (size_t i = 0; ok && i < count; i++)
+        ok = EVP_DigestUpdate(context, parts[i].data, parts[i].len) == 1;
+    ok = ok && (xof_len > 0 ? EVP_DigestFinalXOF(context, out, xof_len)
+                            : EVP_DigestFinal_ex(context, out, NULL)) == 1;
+    EVP_MD_CTX_free(context);
+    EVP_MD_free(method);
+    return ok ? SARES_OK : SARES_ECRYPTO;
+}
+
+sares_status sr_digest(const char *digest, const sr_span *parts, size_t count,
+                       uint8_t out[SR_DIGEST_MAX])
+{
+    return hash(digest, parts, count, out, 0);
+}
+
+sares_status sr_cshake128(const uint8_t custom[16], sr_span input, uint8_t *out, size_t out_len)
+{
+    /* OpenSSL 3.0 offers the cSHAKE sponge only as KMAC's digest, which leaves the first block to
+     * its caller: the rate, an empty function name and the customization string, zero-padded. */
+    uint8_t block[168] = {0x01, sizeof block, 0x01, 0x00, 0x01, 16 * 8};
+    memcpy(block + 6, custom, 16);
+    const sr_span parts[] = {{block, sizeof block}, input};
+    return hash("KECCAK-KMAC-128", parts, SR_COUNT(parts), out, out_len);
+}
+
+bool sr_equal_constant_time(const uint8_t *a, const uint8_t *b, size_t len)
+{
+    return CRYPTO_memcmp(a, b, len) == 0;
+}
+
+sares_status sr_random(void *out, size_t len)
+{
+    return RAND_bytes_ex(NULL, out, len, 0) == 1 ? SARES_OK : SARES_ECRYPTO;
+}
+
+void sares_wipe(void *data, size_t len)
+{
+    OPENSSL_cleanse(data, len);
+}

@@ -1,0 +1,97 @@
+#include "wire/encoding.h"
+
+#include "base/ascii.h"
+
+static bool is_space(char c)
+{
+    return c == ' ' || c == '\t' || c == '\r' || c == '\n';
+}
+
+void sr_write_base64(sr_writer *w, sr_span data)
+{
+    static const uint8_t digits[] =
+        "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+    size_t len = (data.len + 2) / 3 * 4;
+    uint8_t *out = sr_writer_room(w, len);
+    if (out == NULL)
+        return;
+    for (size_t i = 0; i < data.len; i += 3) {
+        size_t left = data.len - i;
+        uint32_t group = (uint32_t)data.data[i] << 16 |
+                         (left > 1 ? (uint32_t)data.data[i + 1] << 8 : 0) |
+                         (left > 2 ? data.data[i + 2] : 0U);
+        *out++ = digits[group >> 18];
+        *out++ = digits[group >> 12 & 63];
+        *out++ = left > 1 ? digits[group >> 6 & 63] : '=';
+        *out++ = left > 2 ? digits[group & 63] : '=';
+    }
+    w->len += len;
+}
+
+void sr_write_hex(sr_writer *w, sr_span data)
+{
+    static const uint8_t digits[] = "0123456789ABCDEF";
+    uint8_t *out = sr_writer_room(w, data.len * 2);
+    if (out == NULL)
+        return;
+    for (size_t i = 0; i < data.len; i++) {
+        *out++ = digits[data.data[i] >> 4];
+        *out++ = digits[data.data[i] & 15];
+    }
+    w->len += data.len * 2;
+}
+
+static int base64_value(char c)
+{
+    if (c >= 'A' && c <= 'Z')
+        return c - 'A';
+    if (c >= 'a' && c <= 'z')
+        return c - 'a' + 26;
+    if (sr_is_digit(c))
+        return c - '0' + 52;
+    return c == '+' ? 62 : c == '/' ? 63 : -1;
+}
+
+bool sr_decode_base64(sr_writer *w, const char *text, size_t len)
+{
+    uint32_t held = 0;
+    unsigned held_bits = 0;
+    size_t padding = 0;
+    for (size_t i = 0; i < len; i++) {
+        if (is_space(text[i]))
+            continue;
+        if (text[i] == '=') {
+            padding++;
+            continue;
+        }
+        int value = base64_value(text[i]);
+        if (value < 0 || padding > 0)
+            return false;
+        held = held << 6 | (uint32_t)value;
+        held_bits += 6;
+        if (held_bits >= 8) {
+            held_bits -= 8;
+            sr_write_u8(w, (uint8_t)(held >> held_bits));
+            held &= (1U << held_bits) - 1;
+        }
+    }
+    /* Each "=" stands for two spare bits, which must be zero. */
+    return padding <= 2 && held_bits == padding * 2 && held == 0;
+}
+
+bool sr_decode_hex(sr_writer *w, const char *text, size_t len)
+{
+    int high = -1;
+    for (size_t i = 0; i < len; i++) {
+        if (is_space(text[i]))
+            continue;
+        int c = sr_lower((uint8_t)text[i]);
+        int value = sr_is_digit(text[i]) ? c - '0' : c >= 'a' && c <= 'f' ? c - 'a' + 10 : -1;
+        if (value < 0)
+            return false;
+        if (high >= 0)
+            sr_write_u8(w, (uint8_t)(high << 4 | value));
+        high = high >= 0 ? -1 : value;
+    }
+    return high < 0;
+}

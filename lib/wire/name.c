@@ -1,0 +1,216 @@
+#include "wire/name.h"
+
+#include "base/ascii.h"
+#include "base/error.h"
+
+#define POINTER 0xC0
+
+size_t sares_name_len(const uint8_t *name)
+{
+    const uint8_t *end = name;
+    while (*end != 0)
+        end = sr_name_parent(end);
+    return (size_t)(end - name) + 1;
+}
+
+size_t sr_name_labels(const uint8_t *name)
+{
+    size_t count = 0;
+    for (; *name != 0; name = sr_name_parent(name))
+        count++;
+    return count;
+}
+
+/* Length octets are below 'A', so case folding can run over a whole name. */
+bool sares_name_equal(const uint8_t *a, const uint8_t *b)
+{
+    size_t len = sares_name_len(a);
+    if (len != sares_name_len(b))
+        return false;
+    if (memcmp(a, b, len) == 0)
+        return true;
+    for (size_t i = 0; i < len; i++)
+        if (sr_lower(a[i]) != sr_lower(b[i]))
+            return false;
+    return true;
+}
+
+void sr_name_lower(uint8_t *name)
+{
+    for (size_t i = 0, len = sares_name_len(name); i < len; i++)
+        name[i] = sr_lower(name[i]);
+}
+
+bool sr_name_within(const uint8_t *name, const uint8_t *zone)
+{
+    size_t zone_labels = sr_name_labels(zone);
+    for (size_t labels = sr_name_labels(name); labels > zone_labels; labels--)
+        name = sr_name_parent(name);
+    return sares_name_equal(name, zone);
+}
+
+size_t sr_read_name(sr_reader *r, uint8_t name[SARES_NAME_MAX])
+{
+    sr_reader walk = *r;
+    size_t len = 0;
+    size_t jumps = 0;
+    while (!walk.failed) {
+        size_t start = walk.at;
+        uint8_t size = sr_read_u8(&walk);
+        if (size >= POINTER) {
+            size_t target = (size_t)(size - POINTER) << 8 | sr_read_u8(&walk);
+            if (jumps++ == 0)
+                *r = walk;
+            /* No name needs more pointers than it can have labels. */
+            if (target >= start || jumps > SARES_NAME_MAX / 2)
+                break;
+            walk.at = target;
+            continue;
+        }
+        sr_read_span(&walk, size);
+        if (walk.failed || size > SR_LABEL_MAX || len + 1 + size > SARES_NAME_MAX)
+            break;
+        memcpy(name + len, walk.data + start, 1 + (size_t)size);
+        len += 1 + (size_t)size;
+        if (size == 0) {
+            if (jumps == 0)
+                *r = walk;
+            return len;
+        }
+    }
+    r->failed = true;
+    name[0] = 0;
+    return 1;
+}
+
+/* Steps over plain labels and returns the octet that ends them: 0, or the first of a pointer. */
+static uint8_t skip_labels(sr_reader *r)
+{
+    size_t start = r->at;
+    uint8_t size;
+    while ((size = sr_read_u8(r)) != 0 && size <= SR_LABEL_MAX)
+        sr_read_span(r, size);
+    if (r->at - start > SARES_NAME_MAX || (size != 0 && size < POINTER))
+        r->failed = true;
+    return size;
+}
+
+const uint8_t *sr_read_plain_name(sr_reader *r)
+{
+    size_t start = r->at;
+    if (skip_labels(r) != 0)
+        r->failed = true;
+    return r->failed ? SR_ROOT : r->data + start;
+}
+
+void sr_skip_name(sr_reader *r)
+{
+    if (skip_labels(r) != 0)
+        sr_read_u8(r);
+}
+
+int sr_unescape(const char *text, size_t len, size_t *at)
+{
+    char c = text[(*at)++];
+    if (c != '\\')
+        return (uint8_t)c;
+    if (*at == len)
+        return -1;
+    if (!sr_is_digit(text[*at]))
+        return (uint8_t)text[(*at)++];
+    uint32_t value;
+    if (len - *at < 3 || !sr_decimal(text + *at, 3, UINT8_MAX, &value))
+        return -1;
+    *at += 3;
+    return (int)value;
+}
+
+static const char *write_label(sr_writer *w, const char *text, size_t len, size_t *at)
+{
+    uint8_t label[SR_LABEL_MAX];
+    uint8_t size = 0;
+    while (*at < len && text[*at] != '.') {
+        if ((uint8_t)text[*at] <= ' ')
+            return "it holds an unescaped space or control character";
+        int c = sr_unescape(text, len, at);
+        if (c < 0)
+            return "it holds a broken escape";
+        if (size == SR_LABEL_MAX)
+            return "a label is longer than 63 octets";
+        label[size++] = (uint8_t)c;
+    }
+    sr_write_u8(w, size);
+    sr_write(w, label, size);
+    return size == 0 ? "a label is empty" : NULL;
+}
+
+const char *sr_name_from_text(const char *text, size_t len, const uint8_t *origin,
+                              uint8_t name[SARES_NAME_MAX], bool *absolute)
+{
+    if (len == 0)
+        return "it is empty";
+    uint8_t built[SARES_NAME_MAX];
+    sr_writer w = sr_writer_over(built, sizeof built);
+    bool ends_with_dot = len == 1 && text[0] == '.';
+    size_t at = ends_with_dot || (len == 1 && text[0] == '@') ? 1 : 0;
+    while (at < len) {
+        const char *fault = write_label(&w, text, len, &at);
+        if (fault != NULL)
+            return fault;
+        ends_with_dot = at++ < len;
+    }
+    sr_write_name(&w, ends_with_dot || origin == NULL ? SR_ROOT : origin);
+    if (w.failed)
+        return "it is longer than 255 octets";
+    memcpy(name, built, w.len);
+    if (absolute != NULL)
+        *absolute = ends_with_dot;
+    return NULL;
+}
+
+sares_status sares_name_parse(const char *text, const uint8_t *origin, uint8_t name[SARES_NAME_MAX],
+                              sares_error *error)
+{
+    if (text == NULL)
+        return SR_FAIL(error, SARES_EINVAL, "a domain name is required");
+    const char *fault = sr_name_from_text(text, strlen(text), origin, name, NULL);
+    if (fault != NULL)
+        return SR_FAIL(error, SARES_ESYNTAX, "'%.120s' is not a domain name: %s", text, fault);
+    return SARES_OK;
+}
+
+static bool is_zone_syntax(uint8_t c)
+{
+    return c == '.' || c == '\\' || c == '"' || c == '(' || c == ')' || c == ';' || c == '@' ||
+           c == '$';
+}
+
+size_t sr_name_to_text(const uint8_t *name, char text[SARES_NAME_TEXT_MAX])
+{
+    char *out = text;
+    if (*name == 0)
+        *out++ = '.';
+    for (; *name != 0; name = sr_name_parent(name)) {
+        for (size_t i = 1, size = name[0]; i <= size; i++) {
+            uint8_t c = name[i];
+            if (c <= ' ' || c > '~') {
+                *out++ = '\\';
+                *out++ = (char)('0' + c / 100);
+                *out++ = (char)('0' + c / 10 % 10);
+                *out++ = (char)('0' + c % 10);
+                continue;
+            }
+            if (is_zone_syntax(c))
+                *out++ = '\\';
+            *out++ = (char)c;
+        }
+        *out++ = '.';
+    }
+    return (size_t)(out - text);
+}
+
+char *sares_name_format(const uint8_t *name, char text[SARES_NAME_TEXT_MAX])
+{
+    text[sr_name_to_text(name, text)] = '\0';
+    return text;
+}

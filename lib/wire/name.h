@@ -1,0 +1,61 @@
+/* Domain names on the wire and in text. A `const uint8_t *name` is always a valid wire name. */
+#ifndef SR_NAME_H
+#define SR_NAME_H
+
+#include "wire/reader.h"
+#include "wire/writer.h"
+
+#include <sares/name.h>
+
+#define SR_LABEL_MAX 63
+#define SR_ROOT ((const uint8_t *)"")
+
+/* Expands the name at the cursor, which must be over the message from its first byte. Returns
+ * the name's length; on failure, the root's. */
+size_t sr_read_name(sr_reader *r, uint8_t name[SARES_NAME_MAX]);
+
+/* Borrows a name that may not be compressed. The root on failure. */
+const uint8_t *sr_read_plain_name(sr_reader *r);
+
+/* Steps over a name without following its pointer. */
+void sr_skip_name(sr_reader *r);
+
+static inline void sr_write_name(sr_writer *w, const uint8_t *name)
+{
+    sr_write(w, name, sares_name_len(name));
+}
+
+static inline void sr_name_copy(uint8_t to[SARES_NAME_MAX], const uint8_t *from)
+{
+    memmove(to, from, sares_name_len(from));
+}
+
+/* The name without its first label. Not for the root. */
+static inline const uint8_t *sr_name_parent(const uint8_t *name)
+{
+    return name + 1 + name[0];
+}
+
+/* Not counting the root. */
+size_t sr_name_labels(const uint8_t *name);
+
+void sr_name_lower(uint8_t *name);
+
+/* Whether `name` is `zone` or lies below it. */
+bool sr_name_within(const uint8_t *name, const uint8_t *zone);
+
+/* Decodes the character or escape at `text[*at]` and steps past it. -1 for a broken escape. */
+int sr_unescape(const char *text, size_t len, size_t *at);
+
+/* sares_name_parse for `len` characters. Returns NULL, or a static phrase that says what is wrong.
+ * `absolute`, unless NULL, tells whether the text ended with a dot. */
+const char *sr_name_from_text(const char *text, size_t len, const uint8_t *origin,
+                              uint8_t name[SARES_NAME_MAX], bool *absolute);
+
+/* Writes the text of sares_name_format, unterminated, and returns its length. */
+size_t sr_name_to_text(const uint8_t *name, char text[SARES_NAME_TEXT_MAX]);
+
+/* The name as text, in storage that lasts to the end of the enclosing block. */
+#define SR_NAME_TEXT(name) sares_name_format(name, (char[SARES_NAME_TEXT_MAX]){0})
+
+#endif

@@ -1,0 +1,18 @@
+find_library(CUNIT_LIBRARY cunit REQUIRED)
+find_library(JANSSON_LIBRARY jansson REQUIRED)
+
+file(GLOB support CONFIGURE_DEPENDS support/*.c)
+
+# One CUnit program per folder. They link the static library to reach internal functions.
+foreach(kind unit interop)
+  file(GLOB sources CONFIGURE_DEPENDS ${kind}/*.c)
+  add_executable(test-${kind} ${sources} ${support})
+  target_include_directories(test-${kind} PRIVATE . ../lib)
+  target_compile_options(test-${kind} PRIVATE -Wall)
+  target_compile_definitions(test-${kind} PRIVATE
+    SOURCE_DIR="${PROJECT_SOURCE_DIR}" BUILD_DIR="${PROJECT_BINARY_DIR}")
+  target_link_libraries(test-${kind} PRIVATE
+    sares_static ${CUNIT_LIBRARY} ${JANSSON_LIBRARY} OpenSSL::Crypto Threads::Threads)
+endforeach()
+
+add_test(NAME unit COMMAND test-unit)

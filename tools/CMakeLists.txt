@@ -1,0 +1,1 @@
+# Tools are added with their sources.
