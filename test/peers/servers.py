@@ -1,0 +1,104 @@
+#!/usr/bin/python3
+"""usage: servers.py COMMAND...
+
+Runs COMMAND while BIND, Knot, NSD and PowerDNS listen on 127.0.0.1 and ::1, and exits with its
+status. The programs come from $SARES_SERVERS/bin (default: build/servers/bin). COMMAND gets:
+
+  PATH                   with those programs first
+  SARES_TEST_PORT_NAME   the port of BIND, KNOT, NSD or PDNS
+  SARES_TEST_DIR         a temporary folder with each server's log (bind/log, knot/log, nsd/log,
+                         pdns/log) and with new keys in keys/X.key, named X.key.test.:
+    md5 sha1 sha224 sha256 sha384 sha512   on all servers; may transfer, and update dyn.test
+    trunc      hmac-sha256-128, with the same rights, on BIND only
+    readonly   on BIND only; may neither transfer nor update
+    unknown    on no server
+    wrong      has the name of sha256 and another secret
+
+The zones are in test/data. BIND refuses unsigned queries for example.test.
+"""
+
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from daemons import SEARCH_PATH, Daemon, ServerError, end_process, running
+from nameservers import Bind, Key, Knot, Nsd, PowerDns, Zone
+
+DATA = Path(__file__).resolve().parents[1] / "data"
+HASHES = ("md5", "sha1", "sha224", "sha256", "sha384", "sha512")
+STOP_SIGNALS = (signal.SIGHUP, signal.SIGINT, signal.SIGTERM)
+
+
+def load_zone(name: str, **settings: bool) -> Zone:
+    return Zone(name, (DATA / f"{name}.zone").read_text(), **settings)
+
+
+def write_keys(folder: Path) -> dict[str, Key]:
+    keys = {name: Key.generate(f"{name}.key.test.", f"hmac-{name}") for name in HASHES}
+    keys["trunc"] = Key.generate("trunc.key.test.", "hmac-sha256-128")
+    keys["readonly"] = Key.generate("readonly.key.test.", privileged=False)
+    keys["unknown"] = Key.generate("unknown.key.test.")
+    keys["wrong"] = Key.generate(keys["sha256"].name)
+    folder.mkdir()
+    for label, key in keys.items():
+        path = folder / f"{label}.key"
+        path.touch(0o600)
+        path.write_text(key.clause())
+    return keys
+
+
+def make_servers(folder: Path) -> list[Daemon]:
+    keys = write_keys(folder / "keys")
+    common = [keys[name] for name in HASHES]
+    zones = [
+        load_zone("example.test", signed_queries_only=True),
+        load_zone("open.test"),
+        load_zone("dyn.test", dynamic=True),
+    ]
+    return [
+        Bind(folder, [*common, keys["trunc"], keys["readonly"]], zones),
+        Knot(folder, common, zones),
+        Nsd(folder, common, zones),
+        PowerDns(folder, common, zones),
+    ]
+
+
+def run_command(command: list[str], environment: dict[str, str]) -> int:
+    """Returns the command's status as a shell would."""
+    process = subprocess.Popen(command, env=os.environ | environment)
+    try:
+        status = process.wait()
+    finally:
+        end_process(process)
+    return status if status >= 0 else 128 - status
+
+
+def leave(number: int, _frame: object) -> None:
+    """Unwinds through the clean-up, which a second signal must not cut short."""
+    for other in STOP_SIGNALS:
+        signal.signal(other, lambda *_: None)
+    sys.exit(128 + number)
+
+
+def main(command: list[str]) -> int:
+    if not command or command[0].startswith("-"):
+        print(__doc__, end="", file=sys.stderr)
+        return 2
+    for number in STOP_SIGNALS:
+        signal.signal(number, leave)
+    try:
+        with tempfile.TemporaryDirectory(prefix="sares-servers-") as folder:
+            servers = make_servers(Path(folder))
+            ports = {f"SARES_TEST_PORT_{each.name.upper()}": str(each.port) for each in servers}
+            with running(servers):
+                return run_command(command, {"PATH": SEARCH_PATH, "SARES_TEST_DIR": folder} | ports)
+    except (ServerError, OSError) as error:
+        print(f"servers.py: {error}", file=sys.stderr)
+        return 1
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
