@@ -1,6 +1,13 @@
 # shellcheck shell=bash
 # Provides the Debian packages that the scripts need. Source it under `set -e`.
 
+# shellcheck disable=SC2034 # The scripts that source this file use the lists.
+{
+    BUILD_PACKAGES=(gcc libc6-dev make cmake pkgconf libc-ares-dev libssl-dev libkrb5-dev)
+    TEST_PACKAGES=(libcunit1-dev libjansson-dev openssl python3 python3-dnspython
+        python3-cryptography)
+}
+
 # Succeeds where apt manages the system; elsewhere tells the user to provide the packages.
 have_apt_for() {
     command -v apt-get >/dev/null && command -v dpkg-query >/dev/null && return
