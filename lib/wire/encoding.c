@@ -41,6 +41,44 @@ void sr_write_hex(sr_writer *w, sr_span data)
     w->len += data.len * 2;
 }
 
+void sr_write_base32hex(sr_writer *w, sr_span data)
+{
+    static const uint8_t digits[] = "0123456789ABCDEFGHIJKLMNOPQRSTUV";
+    size_t len = (data.len * 8 + 4) / 5;
+    uint8_t *out = sr_writer_room(w, len);
+    if (out == NULL)
+        return;
+    for (size_t i = 0; i < len; i++) {
+        size_t at = i * 5 / 8;
+        unsigned pair = (unsigned)data.data[at] << 8 | (at + 1 < data.len ? data.data[at + 1] : 0U);
+        out[i] = digits[pair >> (11 - i * 5 % 8) & 31];
+    }
+    w->len += len;
+}
+
+void sr_write_padded(sr_writer *w, uint32_t value, size_t width)
+{
+    size_t len = 1;
+    for (uint32_t rest = value; rest >= 10; rest /= 10)
+        len++;
+    if (len < width)
+        len = width;
+    uint8_t *out = sr_writer_room(w, len);
+    if (out == NULL)
+        return;
+    w->len += len;
+    for (; len > 0; value /= 10)
+        out[--len] = (uint8_t)('0' + value % 10);
+}
+
+/* The value of a digit in a base up to 36, or -1. */
+static int digit_value(char digit, int base)
+{
+    int c = sr_lower((uint8_t)digit);
+    int value = sr_is_digit(digit) ? c - '0' : c >= 'a' ? c - 'a' + 10 : -1;
+    return value < base ? value : -1;
+}
+
 static int base64_value(char c)
 {
     if (c >= 'A' && c <= 'Z')
@@ -85,8 +123,7 @@ bool sr_decode_hex(sr_writer *w, const char *text, size_t len)
     for (size_t i = 0; i < len; i++) {
         if (is_space(text[i]))
             continue;
-        int c = sr_lower((uint8_t)text[i]);
-        int value = sr_is_digit(text[i]) ? c - '0' : c >= 'a' && c <= 'f' ? c - 'a' + 10 : -1;
+        int value = digit_value(text[i], 16);
         if (value < 0)
             return false;
         if (high >= 0)
@@ -94,4 +131,23 @@ bool sr_decode_hex(sr_writer *w, const char *text, size_t len)
         high = high >= 0 ? -1 : value;
     }
     return high < 0;
+}
+
+bool sr_decode_base32hex(sr_writer *w, const char *text, size_t len)
+{
+    uint32_t held = 0;
+    unsigned held_bits = 0;
+    for (size_t i = 0; i < len; i++) {
+        int value = digit_value(text[i], 32);
+        if (value < 0)
+            return false;
+        held = held << 5 | (uint32_t)value;
+        held_bits += 5;
+        if (held_bits >= 8) {
+            held_bits -= 8;
+            sr_write_u8(w, (uint8_t)(held >> held_bits));
+            held &= (1U << held_bits) - 1;
+        }
+    }
+    return held_bits < 5 && held == 0;
 }

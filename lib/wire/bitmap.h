@@ -1,0 +1,13 @@
+/* The type bitmaps of NSEC, NSEC3 and CSYNC (RFC 4034 4.1.2). */
+#ifndef SR_BITMAP_H
+#define SR_BITMAP_H
+
+#include "wire/reader.h"
+
+/* Whether the windows are whole, in order and without zeros at their end. Empty is valid. */
+bool sr_bitmap_valid(sr_span bitmap);
+
+/* Safe on any bytes, but meaningful only for a valid bitmap. */
+bool sr_bitmap_has(sr_span bitmap, uint16_t type);
+
+#endif

@@ -1,0 +1,48 @@
+/* The table of record types, which drives everything that depends on a type's layout. */
+#ifndef SR_TYPES_H
+#define SR_TYPES_H
+
+#include "wire/field.h"
+
+#include <sares/record.h>
+
+typedef struct {
+    const char *name; /* as in the RFC */
+    const sr_codec *codec;
+} sr_field;
+
+/* Traits of a type. */
+enum {
+    SR_COMPRESSED = 1 << 0,    /* its names may arrive compressed (RFC 3597 4) */
+    SR_LOWERED = 1 << 1,       /* its names are lower case in canonical form (RFC 4034 6.2) */
+    SR_INTERNET_ONLY = 1 << 2, /* the layout is defined for class IN alone */
+    SR_NO_TEXT = 1 << 3        /* the codecs only check: the text form is RFC 3597's */
+};
+
+typedef struct {
+    const char *mnemonic;   /* NULL for an unknown type */
+    const sr_field *fields; /* up to one without a codec; NULL if the data is opaque */
+    unsigned traits;
+} sr_type;
+
+/* Never NULL: an unknown type gets an empty row. Takes constant time. */
+const sr_type *sr_type_find(uint16_t type);
+
+/* Whether the type's layout holds in a class. NONE and ANY stand for the zone's in an update. */
+static inline bool sr_type_fits_class(const sr_type *row, uint16_t rclass)
+{
+    return rclass == SARES_CLASS_IN || rclass == SARES_CLASS_NONE || rclass == SARES_CLASS_ANY ||
+           (row->traits & SR_INTERNET_ONLY) == 0;
+}
+
+static inline bool sr_type_has_text(const sr_type *row, uint16_t rclass)
+{
+    return row->fields != NULL && (row->traits & SR_NO_TEXT) == 0 &&
+           sr_type_fits_class(row, rclass);
+}
+
+/* As sares_type_parse and sares_type_format. */
+uint16_t sr_token_type(sr_scanner *s, sr_token token);
+void sr_write_type(sr_writer *w, uint16_t type);
+
+#endif
