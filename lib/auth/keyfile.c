@@ -137,7 +137,9 @@ static void scan(sr_keyfile *file, sr_text text)
     sr_text after_word = line;
     sr_text word = sr_text_until(&after_word, SR_SPACES "{;#");
     const char *colon = memchr(word.data, ':', word.len);
-    bool label = colon != NULL && (colon == word.data + word.len - 1 || colon[1] == '"');
+    /* A lone "NAME:" is no section, but a line whose secret is missing. */
+    bool lone = rest.len == 0 && colon == line.data + line.len - 1;
+    bool label = !lone && colon != NULL && (colon == word.data + word.len - 1 || colon[1] == '"');
 
     if (sr_text_starts(line, "Private-key-format:"))
         sr_keyfile_scan_private(file, text);

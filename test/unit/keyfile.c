@@ -160,6 +160,7 @@ static const struct {
     {"hmac-sha1:" SECRET ":k.example", NULL, SARES_ESYNTAX, 1, "swapped"},
     {SECRET ":k:YQ==", NULL, SARES_EUNSUPPORTED, 1, "unknown algorithm"},
     {":k:" SECRET, NULL, SARES_EUNSUPPORTED, 1, "unknown algorithm"},
+    {"k:", NULL, SARES_ESYNTAX, 1, "the secret is empty"},
     {"a:b:c:" SECRET, NULL, SARES_ESYNTAX, 1, "expected"},
     {"k:" HEAD "\n" TAIL, "k", SARES_ESYNTAX, 2, "expected"},
     {"hmac-sha256-8:k:" SECRET, NULL, SARES_ESYNTAX, 1, "cannot be truncated"},
