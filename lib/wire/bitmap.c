@@ -50,7 +50,7 @@ static void scan_types(sr_scanner *s, uint16_t min, uint16_t max, type_set *set)
     memset(set, 0, sizeof *set);
     while (sr_scan_more(s)) {
         sr_token token = sr_scan_word(s);
-        uint16_t type = sr_token_type(s, token);
+        uint16_t type = sr_token_type_or_number(s, token);
         if (type < min || type > max)
             sr_scan_refuse(s, token, "a type from %u to %u", min, max);
         uint8_t octet = (uint8_t)type / 8;

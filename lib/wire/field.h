@@ -52,10 +52,11 @@ extern const sr_codec sr_field_u8, sr_field_u16, sr_field_u32, sr_field_seconds,
     sr_field_digest_type, sr_field_nsec3_hash, sr_field_cert_type, sr_field_cert_algorithm;
 
 void sr_print_u8(sr_reader *r, sr_writer *text);
+uint16_t sr_token_type_or_number(sr_scanner *s, sr_token token);
 
 /* field_text.c */
 extern const sr_codec sr_field_name, sr_field_names, sr_field_string, sr_field_strings,
-    sr_field_long_string, sr_field_caa_tag;
+    sr_field_long_string, sr_field_regexp, sr_field_caa_tag;
 
 /* Writes octets as they appear between quotes. */
 void sr_write_escaped(sr_writer *text, sr_span octets);

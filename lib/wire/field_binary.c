@@ -95,14 +95,14 @@ static const char *check_digest(sr_reader *r, const digest *const *known, size_t
 {
     uint8_t number = r->data[r->at - 1];
     if (number >= count || known[number] == NULL)
-        return check_not_empty(r);
+        return sr_check_rest(r);
     return sr_read_rest(r).len == known[number]->len ? NULL : known[number]->fault;
 }
 
 static const char *check_ds_digest(sr_reader *r)
 {
     static const digest *const known[] = {[1] = &sha1, [2] = &sha256, [4] = &sha384};
-    return check_digest(r, known, SR_COUNT(known));
+    return sr_reader_left(r) > 0 ? check_digest(r, known, SR_COUNT(known)) : "it is missing";
 }
 
 const sr_codec sr_field_ds_digest = {sr_scan_hex, print_hex, .check = check_ds_digest};

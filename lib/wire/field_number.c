@@ -121,12 +121,15 @@ static void print_time(sr_reader *r, sr_writer *text)
 
 const sr_codec sr_field_time = {parse_time, print_time, .size = 4};
 
+uint16_t sr_token_type_or_number(sr_scanner *s, sr_token token)
+{
+    return sr_is_digit(token.text[0]) ? (uint16_t)sr_token_number(s, token, UINT16_MAX)
+                                      : sr_token_type(s, token);
+}
+
 static void parse_type(sr_scanner *s, sr_writer *rdata)
 {
-    sr_token token = sr_scan_word(s);
-    bool numeric = sr_is_digit(token.text[0]);
-    sr_write_u16(rdata, numeric ? (uint16_t)sr_token_number(s, token, UINT16_MAX)
-                                : sr_token_type(s, token));
+    sr_write_u16(rdata, sr_token_type_or_number(s, sr_scan_word(s)));
 }
 
 static void print_type(sr_reader *r, sr_writer *text)
@@ -236,6 +239,20 @@ static void parse_key_protocol(sr_scanner *s, sr_writer *rdata)
 
 const sr_codec sr_field_key_protocol = {parse_key_protocol, sr_print_u8, .size = 1};
 
+/* Reads "0x" and up to four digits. */
+static bool hex_from_text(sr_token token, uint16_t *value)
+{
+    if (token.len < 3 || token.len > 6 || !sr_spells(token.text, 2, "0x"))
+        return false;
+    char digits[4] = {'0', '0', '0', '0'};
+    memcpy(digits + sizeof digits - (token.len - 2), token.text + 2, token.len - 2);
+    uint8_t octets[2] = {0};
+    sr_writer w = sr_writer_over(octets, sizeof octets);
+    bool valid = sr_decode_hex(&w, digits, sizeof digits);
+    *value = sr_get_u16(octets);
+    return valid;
+}
+
 /* A number, or RFC 2535's names joined by "|". */
 static void parse_key_flags(sr_scanner *s, sr_writer *rdata)
 {
@@ -250,7 +267,8 @@ static void parse_key_flags(sr_scanner *s, sr_writer *rdata)
     for (sr_token list = sr_scan_word(s); list.text != NULL;) {
         sr_token flag = sr_token_split(&list, '|');
         uint16_t bits;
-        if (!sr_numbered_value("SIG", flag.text, flag.len, &bits) || bits > 15)
+        bool signatory = sr_numbered_value("SIG", flag.text, flag.len, &bits) && bits <= 15;
+        if (!signatory && !hex_from_text(flag, &bits))
             bits = token_named(s, flag, names, UINT16_MAX);
         flags |= bits;
     }

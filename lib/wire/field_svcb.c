@@ -77,7 +77,7 @@ static void parse_mandatory(sr_scanner *s, sr_token list, sr_writer *wire)
     bool by_name;
     while (list.text != NULL)
         sr_write_u16(wire, token_key(s, sr_token_split(&list, ','), &by_name));
-    if (!wire->failed)
+    if (wire->data != NULL)
         qsort(wire->data, wire->len / 2, 2, compare_keys);
 }
 
@@ -176,7 +176,10 @@ static void print_alpn_id(sr_reader *value, sr_writer *text)
     for (size_t i = 0; i < id.len; i++) {
         if (id.data[i] == ',' || id.data[i] == '\\')
             sr_write_text(text, "\\\\");
-        sr_write_escaped(text, (sr_span){id.data + i, 1});
+        if (id.data[i] == ' ')
+            sr_write_text(text, "\\032");
+        else
+            sr_write_escaped(text, (sr_span){id.data + i, 1});
     }
 }
 

@@ -173,6 +173,46 @@ static const char *check_strings(sr_reader *r)
 
 const sr_codec sr_field_strings = {parse_strings, print_strings, .check = check_strings};
 
+/* NAPTR's regexp is empty or "!expression!replacement!flags" with any delimiter (RFC 3402 3.2).
+ * Only text is held to that, so one that a server let through does not spoil a message. */
+
+static bool is_substitution(sr_span regexp)
+{
+    if (regexp.len == 0)
+        return true;
+    uint8_t delimiter = regexp.data[0];
+    if (sr_is_digit((char)delimiter) || delimiter == '\\' || delimiter == 'i' ||
+        memchr(regexp.data, 0, regexp.len) != NULL)
+        return false;
+    size_t delimiters = 0;
+    for (size_t i = 0; i < regexp.len; i++) {
+        if (delimiters == 3 && regexp.data[i] != 'i')
+            return false;
+        if (regexp.data[i] == '\\')
+            i++;
+        else if (regexp.data[i] == delimiter)
+            delimiters++;
+    }
+    return delimiters == 3;
+}
+
+static void parse_regexp(sr_scanner *s, sr_writer *rdata)
+{
+    size_t start = rdata->len + 1;
+    parse_string(s, rdata);
+    if (!rdata->failed && !is_substitution((sr_span){rdata->data + start, rdata->len - start}))
+        sr_scan_fail(s, "it must be empty or of the form !expression!replacement!");
+}
+
+static void print_regexp(sr_reader *r, sr_writer *text)
+{
+    sr_span regexp = sr_read_counted(r);
+    r->failed = !is_substitution(regexp);
+    write_quoted(text, regexp);
+}
+
+const sr_codec sr_field_regexp = {parse_regexp, print_regexp, .check = sr_check_counted};
+
 static void print_caa_tag(sr_reader *r, sr_writer *text)
 {
     sr_write_escaped(text, sr_read_counted(r));

@@ -73,7 +73,7 @@ static const sr_type types[] = {
             OLD_NAMES | SR_INTERNET_ONLY},
     [34] = {"ATMA", OPAQUE},
     [35] = {"NAPTR", FIELDS(F("order", u16), F("preference", u16), F("flags", string),
-                            F("services", string), F("regexp", string), F("replacement", name)),
+                            F("services", string), F("regexp", regexp), F("replacement", name)),
             OLD_NAMES},
     [36] = {"KX", FIELDS(F("preference", u16), F("exchanger", name)), OLD_NAMES | SR_INTERNET_ONLY},
     [37] = {"CERT", FIELDS(F("type", cert_type), F("key tag", u16), F("algorithm", cert_algorithm),
