@@ -1,1 +1,16 @@
-# Tools are added with their sources.
+file(GLOB common CONFIGURE_DEPENDS common/*.c)
+add_library(sares_tools_common STATIC ${common})
+target_include_directories(sares_tools_common PUBLIC .)
+target_compile_options(sares_tools_common PUBLIC ${SARES_WARNINGS})
+target_link_libraries(sares_tools_common PUBLIC sares)
+
+file(RELATIVE_PATH bin_to_lib "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_LIBDIR}")
+
+foreach(tool lookup-hip)
+  file(GLOB sources CONFIGURE_DEPENDS ${tool}/*.c)
+  add_executable(${tool} ${sources})
+  target_link_libraries(${tool} PRIVATE sares_tools_common)
+  set_target_properties(${tool} PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
+  install(TARGETS ${tool})
+  install(FILES ../docs/man/${tool}.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+endforeach()

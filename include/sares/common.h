@@ -29,6 +29,9 @@ SARES_BEGIN_DECLS
 /* The version of the library in use, which may be later than SARES_VERSION. */
 SARES_API const char *sares_version(void);
 
+/* Zeroes memory that held a secret, in a way the compiler cannot omit. */
+SARES_API void sares_wipe(void *data, size_t len);
+
 SARES_END_DECLS
 
 #endif

@@ -78,9 +78,6 @@ typedef enum sares_key_form {
 SARES_API sares_status sares_key_format(const sares_key *key, sares_key_form form,
                                         char text[SARES_KEY_TEXT_MAX], sares_error *error);
 
-/* Zeroes memory in a way the compiler cannot omit. */
-SARES_API void sares_wipe(void *data, size_t len);
-
 SARES_END_DECLS
 
 #endif

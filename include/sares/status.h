@@ -41,6 +41,7 @@ typedef enum sares_kind {
     X(EREPLY_ECHO, 55, REPLY_REJECTED, "the reply only echoes the request's signature")            \
     X(EREPLY_FORMAT, 56, REPLY_REJECTED, "the reply's signature is malformed or misplaced")        \
     X(EPENDING, 57, REPLY_REJECTED, "the message is not covered by a MAC yet")                     \
+    X(EHIT, 58, REPLY_REJECTED, "the published HIT is not the one derived from the key")           \
     X(ETIMEOUT, 70, NO_ANSWER, "no reply in time")                                                 \
     X(ENETWORK, 71, NO_ANSWER, "network error")                                                    \
     X(EMALFORMED, 72, NO_ANSWER, "malformed DNS data")                                             \

@@ -28,6 +28,12 @@ static inline sares_status sr_fail_plain(sares_error *error, sares_status status
     return SR_FAIL(error, status, "%s", sares_status_text(status));
 }
 
+/* Passes `status` on, with its standard text if it is a failure. */
+static inline sares_status sr_fail_if(sares_status status, sares_error *error)
+{
+    return status == SARES_OK ? status : sr_fail_plain(error, status);
+}
+
 /* A thread-safe strerror. Returns `text`. */
 #define SR_ERRNO_TEXT_MAX 96
 const char *sr_errno_text(int number, char text[SR_ERRNO_TEXT_MAX]);

@@ -6,7 +6,6 @@
 #include <openssl/crypto.h>
 #include <openssl/evp.h>
 #include <openssl/rand.h>
-#include <sares/key.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
@@ -119,9 +118,4 @@ bool sr_equal_constant_time(const uint8_t *a, const uint8_t *b, size_t len)
 sares_status sr_random(void *out, size_t len)
 {
     return RAND_bytes_ex(NULL, out, len, 0) == 1 ? SARES_OK : SARES_ECRYPTO;
-}
-
-void sares_wipe(void *data, size_t len)
-{
-    OPENSSL_cleanse(data, len);
 }

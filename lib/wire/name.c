@@ -171,9 +171,15 @@ const char *sr_name_from_text(const char *text, size_t len, const uint8_t *origi
 sares_status sares_name_parse(const char *text, const uint8_t *origin, uint8_t name[SARES_NAME_MAX],
                               sares_error *error)
 {
+    return sr_name_parse(text, origin, name, NULL, error);
+}
+
+sares_status sr_name_parse(const char *text, const uint8_t *origin, uint8_t name[SARES_NAME_MAX],
+                           bool *absolute, sares_error *error)
+{
     if (text == NULL)
         return SR_FAIL(error, SARES_EINVAL, "a domain name is required");
-    const char *fault = sr_name_from_text(text, strlen(text), origin, name, NULL);
+    const char *fault = sr_name_from_text(text, strlen(text), origin, name, absolute);
     if (fault != NULL)
         return SR_FAIL(error, SARES_ESYNTAX, "'%.120s' is not a domain name: %s", text, fault);
     return SARES_OK;

@@ -52,6 +52,10 @@ int sr_unescape(const char *text, size_t len, size_t *at);
 const char *sr_name_from_text(const char *text, size_t len, const uint8_t *origin,
                               uint8_t name[SARES_NAME_MAX], bool *absolute);
 
+/* sares_name_parse, with `absolute` as above. */
+sares_status sr_name_parse(const char *text, const uint8_t *origin, uint8_t name[SARES_NAME_MAX],
+                           bool *absolute, sares_error *error);
+
 /* Writes the text of sares_name_format, unterminated, and returns its length. */
 size_t sr_name_to_text(const uint8_t *name, char text[SARES_NAME_TEXT_MAX]);
 

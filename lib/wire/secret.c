@@ -1,6 +1,6 @@
 #include "wire/secret.h"
 
-#include <sares/key.h>
+#include <sares/common.h>
 #include <stdlib.h>
 
 bool sr_secret_append(sr_writer *w, const void *data, size_t len)

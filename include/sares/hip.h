@@ -1,0 +1,125 @@
+/* HIP records (RFC 8005): Host Identities, their tags and their rendezvous servers. client.h has
+ * the rules for callbacks. The library makes the result types, and may add fields at their ends. */
+#ifndef SARES_HIP_H
+#define SARES_HIP_H
+
+#include <sares/client.h>
+#include <sares/record.h>
+
+SARES_BEGIN_DECLS
+
+#define SARES_HIT_LEN 16
+
+/* A record's PK algorithm. */
+enum {
+    SARES_HIP_DSA = 1,
+    SARES_HIP_RSA = 2,
+    SARES_HIP_ECDSA = 3,
+    SARES_HIP_EDDSA = 4
+};
+
+typedef enum sares_hit_scheme {
+    SARES_HIT_NONE = 0, /* no derivation is defined for this key and tag */
+    SARES_HIT_V1 = 1,   /* RFC 5201: RSA and DSA */
+    SARES_HIT_V2 = 2,   /* RFC 7401: RSA, DSA and ECDSA */
+    SARES_HIT_DET = 3   /* RFC 9374: Ed25519, under the hierarchy that the published tag names */
+} sares_hit_scheme;
+
+typedef struct sares_address {
+    int family;        /* AF_INET or AF_INET6 */
+    uint8_t bytes[16]; /* in network order; IPv4 uses the first four */
+    char text[46];
+} sares_address;
+
+/* A name and its addresses. */
+typedef struct sares_host {
+    const char *name;
+    /* SARES_OK if the list is complete. Otherwise `error` says why not, and the list may still hold
+     * the addresses of one family. */
+    sares_status status;
+    const char *error;
+    const sares_address *addresses; /* IPv4, then IPv6 */
+    size_t address_count;
+    uint32_t ttl;
+} sares_host;
+
+typedef struct sares_hip_record {
+    uint8_t algorithm;
+    const uint8_t *hi; /* the Host Identity, as the record holds it */
+    size_t hi_len;
+    sares_hit_scheme scheme;    /* chosen by the published tag's prefix; HIPv2 if that is unknown */
+    uint8_t hit[SARES_HIT_LEN]; /* derived from `hi`: the one to use. Zeros if SARES_HIT_NONE */
+    const uint8_t *published_hit;
+    size_t published_hit_len;
+    bool hit_matches;
+    uint32_t ttl; /* the least along the alias chain; look the name up again after it */
+    /* In order of preference, and for this identity only. With none, use the result's `owner`. */
+    const sares_host *const *rvs;
+    size_t rvs_count;
+    sares_record source; /* for sares_record_format */
+} sares_hip_record;
+
+/* A record that was left out. */
+typedef struct sares_hip_fault {
+    sares_status status; /* SARES_EMALFORMED, or SARES_EHIT under SARES_HIP_STRICT */
+    const char *error;
+} sares_hip_fault;
+
+/* It owns all that it points to. */
+typedef struct sares_hip_result {
+    const char *name;           /* as asked, with any search domain and the final dot */
+    const char *canonical_name; /* at the end of the alias chain */
+    bool verified;              /* every reply that was used was verified by its signature */
+    const sares_hip_record *const *records;
+    size_t record_count; /* 0 only under SARES_HIP_FALLBACK */
+    const sares_hip_fault *faults;
+    size_t fault_count;
+    /* The name's own addresses if a record has no rendezvous server or lists the name itself, or
+     * after a fallback. Otherwise NULL. */
+    const sares_host *owner;
+} sares_hip_result;
+
+/* Flags for lookups. */
+enum {
+    /* If the name exists without a HIP record, get its addresses: the status is then SARES_OK, and
+     * not SARES_ENODATA, with no records. */
+    SARES_HIP_FALLBACK = 1 << 8,
+    /* Leave out records whose published HIT is not the derived one, or cannot be derived. */
+    SARES_HIP_STRICT = 1 << 9,
+    /* Do not look up any addresses: hosts have only their names. */
+    SARES_HIP_NO_ADDRESSES = 1 << 10
+};
+
+typedef void sares_hip_fn(void *arg, sares_status status, sares_hip_result *result,
+                          const sares_error *error);
+
+/* Looks up the HIP records of `name`, then the addresses that they call for. Search domains apply
+ * to a name with fewer dots than resolv.conf's ndots. A faulty record or rendezvous name fails only
+ * itself; if no record is left, the status is the first fault's. `request` may be NULL. */
+SARES_API sares_status sares_hip_lookup_start(sares_client *client, const char *name,
+                                              unsigned flags, sares_hip_fn *done, void *arg,
+                                              sares_request **request, sares_error *error);
+
+SARES_API sares_status sares_hip_lookup(sares_client *client, const char *name, unsigned flags,
+                                        sares_hip_result **result, sares_error *error);
+
+/* Takes NULL. */
+SARES_API void sares_hip_result_free(sares_hip_result *result);
+
+/* Derives the tag of a Host Identity. SARES_HIT_DET takes the first 8 octets of `hit` as input.
+ * SARES_EUNSUPPORTED if the scheme does not cover the algorithm and key size. */
+SARES_API sares_status sares_hit_derive(sares_hit_scheme scheme, uint8_t algorithm,
+                                        const uint8_t *hi, size_t hi_len,
+                                        uint8_t hit[SARES_HIT_LEN]);
+
+/* Enough for any key that sares_hip_export_key accepts. */
+#define SARES_PUBLIC_KEY_MAX 4096
+
+/* Writes the Host Identity as a DER SubjectPublicKeyInfo, which OpenSSL's d2i_PUBKEY loads.
+ * SARES_EMALFORMED if it is not a key of its algorithm; SARES_EUNSUPPORTED for other algorithms. */
+SARES_API sares_status sares_hip_export_key(const sares_hip_record *record,
+                                            uint8_t der[SARES_PUBLIC_KEY_MAX], size_t *der_len);
+
+SARES_END_DECLS
+
+#endif

@@ -1,0 +1,34 @@
+/* A reply, taken apart. */
+#ifndef SARES_REPLY_H
+#define SARES_REPLY_H
+
+#include <sares/record.h>
+
+SARES_BEGIN_DECLS
+
+typedef struct sares_section {
+    const sares_record *records;
+    size_t count;
+} sares_section;
+
+/* Made only by the library, which may add fields at the end. It owns all that it points to. */
+typedef struct sares_reply {
+    /* For a query: SARES_OK if it has records, or SARES_ENXDOMAIN, SARES_ENODATA, SARES_EREFERRAL
+     */
+    sares_status status;
+    uint16_t rcode;
+    uint16_t flags; /* the header's second 16 bits, as received */
+    bool verified;  /* by its signature; false only if the client allows unsigned traffic */
+    int64_t skew_s; /* if verified: how far the reply's time of signing is ahead of our clock */
+    sares_section answer, authority, additional;
+    const uint8_t *wire; /* the message without its signature */
+    size_t wire_len;
+    char server[SARES_ADDRESS_TEXT_MAX];
+} sares_reply;
+
+/* Takes NULL. */
+SARES_API void sares_reply_free(sares_reply *reply);
+
+SARES_END_DECLS
+
+#endif

@@ -1,0 +1,11 @@
+/* sares: secure DNS transactions for c-ares. This header includes all the others. */
+#ifndef SARES_SARES_H
+#define SARES_SARES_H
+
+#include <sares/attach.h>
+#include <sares/hip.h>
+#include <sares/lines.h>
+#include <sares/query.h>
+#include <sares/tsig.h>
+
+#endif

@@ -1,0 +1,14 @@
+/* Looking keys up in a keyring. */
+#ifndef SR_KEYRING_H
+#define SR_KEYRING_H
+
+#include "base/address.h"
+
+#include <sares/keyring.h>
+
+sares_keyring *sr_keyring_ref(sares_keyring *keyring);
+
+/* A new reference to the key for `server`, or NULL. */
+sares_key *sr_keyring_find(sares_keyring *keyring, const sr_address *server);
+
+#endif

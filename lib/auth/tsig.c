@@ -1,0 +1,362 @@
+/* The one signer and the one verifier. Section numbers are RFC 8945's. */
+#include "auth/tsig.h"
+
+#include "base/error.h"
+#include "wire/message.h"
+
+#include <stdlib.h>
+
+#define TIME_LEN 6
+#define TIME_MAX ((INT64_C(1) << 48) - 1)
+#define RDATA_FIXED_LEN 16 /* all but the algorithm name, the MAC and Other Data */
+#define UNSIGNED_RUN_MAX 99
+
+enum {
+    BADSIG = 16,
+    BADKEY = 17,
+    BADTIME = 18,
+    BADTRUNC = 22
+};
+
+/* Section 4.2, without the two names. */
+typedef struct {
+    int64_t time_signed;
+    uint16_t fudge;
+    sr_span mac;
+    uint16_t original_id;
+    uint16_t error;
+    sr_span other;
+} tsig_fields;
+
+/* Section 4.3.3. The names come from the key, which holds them in canonical form. */
+#define VARIABLES_MAX (2 * SARES_NAME_MAX + 18)
+
+static void write_timers(sr_writer *w, const tsig_fields *fields)
+{
+    sr_write_u48(w, (uint64_t)fields->time_signed);
+    sr_write_u16(w, fields->fudge);
+}
+
+static void write_variables(sr_writer *w, const sares_key *key, const tsig_fields *fields)
+{
+    sr_write(w, key->name, key->name_len);
+    sr_write_u16(w, SARES_CLASS_ANY);
+    sr_write_u32(w, 0);
+    sr_write(w, key->wire_algorithm, key->wire_algorithm_len);
+    write_timers(w, fields);
+    sr_write_u16(w, fields->error);
+    sr_write_u16(w, (uint16_t)fields->other.len);
+}
+
+static void write_tsig(sr_writer *w, const sares_key *key, const tsig_fields *fields)
+{
+    sr_write(w, key->name, key->name_len);
+    sr_write_u16(w, SARES_TYPE_TSIG);
+    sr_write_u16(w, SARES_CLASS_ANY);
+    sr_write_u32(w, 0);
+    sr_write_u16(w, (uint16_t)(key->wire_algorithm_len + RDATA_FIXED_LEN + fields->mac.len));
+    sr_write(w, key->wire_algorithm, key->wire_algorithm_len);
+    write_timers(w, fields);
+    sr_write_u16(w, (uint16_t)fields->mac.len);
+    sr_write(w, fields->mac.data, fields->mac.len);
+    sr_write_u16(w, fields->original_id);
+    sr_write_u32(w, 0); /* a request has no Error and no Other Data */
+}
+
+/* Finds the TSIG record, which must be the only one and the last (5.2). SARES_EREPLY_KEY still
+ * fills `fields`. */
+static sares_status read_tsig(const sares_key *key, sr_span message, sr_outline *outline,
+                              tsig_fields *fields)
+{
+    if (!sr_message_outline(message, outline))
+        return SARES_EREPLY_FORMAT;
+    if (outline->tsig_count == 0)
+        return SARES_EREPLY_UNSIGNED;
+    if (outline->tsig_count > 1 || outline->last_type != SARES_TYPE_TSIG)
+        return SARES_EREPLY_FORMAT;
+
+    sr_reader r = {.data = message.data, .len = message.len, .at = outline->last_record_at};
+    uint8_t name[SARES_NAME_MAX];
+    sr_read_name(&r, name);
+    sr_read_u16(&r);
+    uint16_t rclass = sr_read_u16(&r);
+    uint32_t ttl = sr_read_u32(&r);
+    sr_read_u16(&r); /* the outline has shown that the data runs to the end */
+    const uint8_t *algorithm = sr_read_plain_name(&r);
+    fields->time_signed = (int64_t)sr_read_u48(&r);
+    fields->fudge = sr_read_u16(&r);
+    fields->mac = sr_read_span(&r, sr_read_u16(&r));
+    fields->original_id = sr_read_u16(&r);
+    fields->error = sr_read_u16(&r);
+    fields->other = sr_read_span(&r, sr_read_u16(&r));
+    if (!sr_reader_done(&r) || rclass != SARES_CLASS_ANY || ttl != 0 ||
+        fields->mac.len > SR_MAC_MAX)
+        return SARES_EREPLY_FORMAT;
+    if (!sares_name_equal(name, key->name) || !sares_name_equal(algorithm, key->wire_algorithm))
+        return SARES_EREPLY_KEY;
+    return SARES_OK;
+}
+
+static void keep_mac(sr_mac *kept, sr_span mac)
+{
+    kept->len = mac.len;
+    if (mac.len > 0)
+        memcpy(kept->data, mac.data, mac.len);
+}
+
+static void reset_stream(sares_tsig *tsig, sares_status stream)
+{
+    tsig->stream = stream;
+    tsig->unsigned_count = 0;
+    if (tsig->unsigned_messages.data != NULL || tsig->unsigned_messages.failed)
+        sr_writer_clear(&tsig->unsigned_messages);
+}
+
+static void forget_request(sares_tsig *tsig)
+{
+    tsig->started = false;
+    reset_stream(tsig, SARES_EREPLY_UNSIGNED);
+}
+
+void sr_tsig_init(sares_tsig *tsig, sares_key *key)
+{
+    tsig->key = key;
+    tsig->unsigned_messages = (sr_writer){0};
+    forget_request(tsig);
+}
+
+void sr_tsig_clear(sares_tsig *tsig)
+{
+    forget_request(tsig);
+    sares_key_free(tsig->key);
+    tsig->key = NULL;
+}
+
+sares_status sares_tsig_new(sares_key *key, sares_tsig **tsig)
+{
+    *tsig = NULL;
+    if (key == NULL)
+        return SARES_ENOKEY;
+    *tsig = malloc(sizeof **tsig);
+    if (*tsig == NULL)
+        return SARES_ENOMEM;
+    sr_tsig_init(*tsig, sares_key_ref(key));
+    return SARES_OK;
+}
+
+void sares_tsig_free(sares_tsig *tsig)
+{
+    if (tsig != NULL)
+        sr_tsig_clear(tsig);
+    free(tsig);
+}
+
+size_t sares_tsig_overhead(const sares_key *key)
+{
+    return key->name_len + SR_RECORD_FIXED_LEN + key->wire_algorithm_len + RDATA_FIXED_LEN +
+           key->mac_size;
+}
+
+sares_status sares_tsig_sign(sares_tsig *tsig, uint8_t *message, size_t *len, size_t capacity,
+                             int64_t now)
+{
+    forget_request(tsig);
+    if (now < 0 || now > TIME_MAX)
+        return SARES_EINVAL;
+    size_t signed_len = *len + sares_tsig_overhead(tsig->key);
+    if (signed_len > capacity || signed_len > SR_MESSAGE_MAX)
+        return SARES_ETOOBIG;
+    sr_outline outline;
+    if (!sr_message_outline((sr_span){message, *len}, &outline) || outline.tsig_count > 0)
+        return SARES_EMALFORMED;
+
+    /* The variables are shorter than the record, so they can borrow its place. */
+    tsig_fields fields = {
+        .time_signed = now, .fudge = tsig->key->fudge_s, .original_id = outline.header.id};
+    sr_writer w = sr_writer_over(message, signed_len);
+    w.len = *len;
+    write_variables(&w, tsig->key, &fields);
+    sares_status status = sr_key_sign(tsig->key, &(sr_span){message, w.len}, 1, &tsig->request_mac);
+    if (status != SARES_OK)
+        return status;
+
+    fields.mac = (sr_span){tsig->request_mac.data, tsig->request_mac.len};
+    w.len = *len;
+    write_tsig(&w, tsig->key, &fields);
+    if (w.failed)
+        return SARES_ETOOBIG;
+    sr_message_count_additional(message, +1);
+    *len = w.len;
+    tsig->started = true;
+    return SARES_OK;
+}
+
+sares_status sares_tsig_resume(sares_tsig *tsig, const uint8_t *request, size_t len)
+{
+    forget_request(tsig);
+    sr_outline outline;
+    tsig_fields fields;
+    if (read_tsig(tsig->key, (sr_span){request, len}, &outline, &fields) != SARES_OK ||
+        fields.mac.len == 0)
+        return SARES_EMALFORMED;
+    keep_mac(&tsig->request_mac, fields.mac);
+    tsig->started = true;
+    return SARES_OK;
+}
+
+sares_status sr_tsig_error_status(uint16_t tsig_error)
+{
+    switch (tsig_error) {
+    case BADSIG:
+        return SARES_EBADSIG;
+    case BADKEY:
+        return SARES_EBADKEY;
+    case BADTIME:
+        return SARES_EBADTIME;
+    case BADTRUNC:
+        return SARES_EBADTRUNC;
+    default:
+        return SARES_ETSIG;
+    }
+}
+
+static void report_fields(const tsig_fields *fields, sares_tsig_info *info)
+{
+    info->tsig_error = fields->error;
+    info->fudge_s = fields->fudge;
+    info->mac_size = (uint16_t)fields->mac.len;
+    info->server_time = fields->time_signed;
+    if (fields->error == BADTIME) {
+        /* Time Signed is then our own time, echoed (5.2.3). */
+        sr_reader other = sr_reader_over(fields->other.data, fields->other.len);
+        info->server_time = fields->other.len == TIME_LEN ? (int64_t)sr_read_u48(&other) : 0;
+    }
+}
+
+/* Section 4.3 for the first message, 5.3.1 for later ones. */
+static sares_status check_mac(const sares_tsig *tsig, bool first, sr_span message,
+                              const sr_outline *outline, const tsig_fields *fields)
+{
+    uint8_t head[2 + SR_MAC_MAX + SR_HEADER_LEN];
+    sr_writer h = sr_writer_over(head, sizeof head);
+    const sr_mac *chained = first ? &tsig->request_mac : &tsig->prior_mac;
+    sr_write_u16(&h, (uint16_t)chained->len);
+    sr_write(&h, chained->data, chained->len);
+    size_t chained_len = h.len;
+    sr_header header = outline->header;
+    header.id = fields->original_id;
+    header.arcount--;
+    sr_write_header(&h, header);
+
+    uint8_t variables[VARIABLES_MAX];
+    sr_writer v = sr_writer_over(variables, sizeof variables);
+    if (first)
+        write_variables(&v, tsig->key, fields);
+    else
+        write_timers(&v, fields);
+
+    const sr_span parts[] = {
+        {head, chained_len},
+        {tsig->unsigned_messages.data, first ? 0 : tsig->unsigned_messages.len},
+        {head + chained_len, SR_HEADER_LEN},
+        {message.data + SR_HEADER_LEN, outline->last_record_at - SR_HEADER_LEN},
+        {variables, v.len},
+        fields->other};
+    return sr_key_check(tsig->key, parts, SR_COUNT(parts), fields->mac);
+}
+
+static bool echoes_request(const sares_tsig *tsig, sr_span mac)
+{
+    return mac.len == tsig->request_mac.len &&
+           sr_equal_constant_time(mac.data, tsig->request_mac.data, mac.len);
+}
+
+/* Section 5.4, which is 5.2's list: key, MAC, time, truncation. */
+static sares_status judge(const sares_tsig *tsig, bool first, sr_span message, int64_t now,
+                          tsig_fields *fields, sares_tsig_info *info)
+{
+    sr_outline outline;
+    sares_status status = read_tsig(tsig->key, message, &outline, fields);
+    *info = (sares_tsig_info){.rcode = outline.header.flags & SR_FLAG_RCODE};
+    if (status != SARES_OK && status != SARES_EREPLY_KEY)
+        return status;
+    report_fields(fields, info);
+    info->unsigned_len = outline.last_record_at;
+
+    /* Errors are unsigned if the MAC is empty (5.3.2), and a later message's MAC leaves out Error
+     * and Other Data (5.3.1). Either way they are only claims. */
+    if (fields->error != 0 && (fields->mac.len == 0 || !first))
+        return sr_tsig_error_status(fields->error);
+    if (fields->mac.len == 0 || (!first && fields->other.len > 0))
+        return SARES_EREPLY_FORMAT;
+    if (status != SARES_OK)
+        return status;
+
+    status = check_mac(tsig, first, message, &outline, fields);
+    if (status != SARES_OK)
+        return echoes_request(tsig, fields->mac) ? SARES_EREPLY_ECHO : status;
+    bool long_enough = fields->mac.len >= tsig->key->min_mac_size;
+    info->authenticated = long_enough;
+
+    /* A signed error is tied to this request, and BADTIME must get through a wrong clock. */
+    if (fields->error == 0 &&
+        (now < fields->time_signed - fields->fudge || now > fields->time_signed + fields->fudge))
+        return SARES_EREPLY_TIME;
+    if (!long_enough)
+        return SARES_EREPLY_TRUNC;
+    return fields->error == 0 ? SARES_OK : sr_tsig_error_status(fields->error);
+}
+
+static sares_status verify(sares_tsig *tsig, bool first, sr_span message, int64_t now,
+                           sares_tsig_info *info)
+{
+    sares_tsig_info unwanted;
+    tsig_fields fields = {0};
+    sares_status status = judge(tsig, first, message, now, &fields, info ? info : &unwanted);
+    if (status == SARES_OK) {
+        keep_mac(&tsig->prior_mac, fields.mac);
+        reset_stream(tsig, SARES_OK);
+    } else if (status == SARES_EREPLY_UNSIGNED && !first &&
+               tsig->unsigned_count++ < UNSIGNED_RUN_MAX) {
+        sr_write(&tsig->unsigned_messages, message.data, message.len);
+        return tsig->unsigned_messages.failed ? SARES_ENOMEM : SARES_EPENDING;
+    }
+    sr_key_tally(tsig->key, status);
+    return status;
+}
+
+static sares_status refuse(sares_status status, sares_tsig_info *info)
+{
+    if (info != NULL)
+        *info = (sares_tsig_info){0};
+    return status;
+}
+
+sares_status sares_tsig_verify(sares_tsig *tsig, const uint8_t *message, size_t len, int64_t now,
+                               sares_tsig_info *info)
+{
+    if (!tsig->started)
+        return refuse(SARES_EINVAL, info);
+    return verify(tsig, true, (sr_span){message, len}, now, info);
+}
+
+sares_status sares_tsig_verify_next(sares_tsig *tsig, const uint8_t *message, size_t len,
+                                    int64_t now, sares_tsig_info *info)
+{
+    if (tsig->stream != SARES_OK && tsig->stream != SARES_EPENDING)
+        return refuse(tsig->stream, info);
+    tsig->stream = verify(tsig, false, (sr_span){message, len}, now, info);
+    return tsig->stream;
+}
+
+sares_status sares_tsig_finish(const sares_tsig *tsig)
+{
+    return tsig->stream == SARES_EPENDING ? SARES_EREPLY_UNSIGNED : tsig->stream;
+}
+
+size_t sares_tsig_strip(uint8_t *message, const sares_tsig_info *info)
+{
+    if (info->unsigned_len >= SR_HEADER_LEN)
+        sr_message_count_additional(message, -1);
+    return info->unsigned_len;
+}

@@ -1,0 +1,22 @@
+/* A server's IP address and port. */
+#ifndef SR_ADDRESS_H
+#define SR_ADDRESS_H
+
+#include <sares/status.h>
+
+typedef struct {
+    int family; /* AF_INET or AF_INET6; 0 for no address */
+    uint16_t port;
+    uint8_t bytes[16]; /* zero beyond the address */
+} sr_address;
+
+/* Reads "192.0.2.1", "192.0.2.1:53", "2001:db8::1" or "[2001:db8::1]:53". */
+sares_status sr_address_parse(const char *text, size_t len, uint16_t default_port,
+                              sr_address *address, sares_error *error);
+
+/* Returns `text`. */
+char *sr_address_format(const sr_address *address, char text[SARES_ADDRESS_TEXT_MAX]);
+
+bool sr_address_equal(const sr_address *a, const sr_address *b);
+
+#endif

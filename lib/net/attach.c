@@ -1,0 +1,142 @@
+/* The seam on a channel that the caller owns: messages pass through, signed and verified. */
+#include "auth/keyring.h"
+#include "net/seam.h"
+
+#include <sares/attach.h>
+#include <stdlib.h>
+
+/* Longer than c-ares waits for a reply under any usual settings. */
+#define REPLY_WAIT_MS 120000
+#define FIRST_VERSION_WITH_CACHE 0x011700
+
+struct sares_attachment {
+    sr_seam seam;
+    sr_policy policy;
+    pthread_mutex_t lock;
+    sr_failure latest;
+};
+
+static void remember(sr_seam *seam, const sr_failure *failure)
+{
+    sares_attachment *attachment = SR_CONTAINER(seam, sares_attachment, seam);
+    sr_failure_clear(&attachment->latest);
+    sr_failure_keep(&attachment->latest, failure);
+}
+
+/* c-ares reports network errors well enough itself. */
+static void on_failed(sr_seam *seam, const sr_failure *failure)
+{
+    if (failure->status == SARES_ENETWORK)
+        return;
+    sr_log_failure(&seam->policy->log, failure);
+    remember(seam, failure);
+}
+
+static sares_status on_outgoing(sr_seam *seam, sr_session *session, sr_span message)
+{
+    (void)seam;
+    return sr_session_send(session, message, &(sr_send_options){.keep_id = true});
+}
+
+static size_t on_incoming(sr_seam *seam, sr_session *session, const sr_verdict *verdict,
+                          uint8_t *message)
+{
+    const sr_failure *failure = &verdict->failure;
+    sr_sent *sent = verdict->sent;
+    size_t len = verdict->message.len;
+    if (failure->status != SARES_OK) {
+        remember(seam, failure);
+        if (!failure->info.authenticated && !session->socket.tcp)
+            return 0;
+    }
+    /* No better reply will come. REFUSED makes c-ares try the next server and cache nothing. */
+    if (failure->status != SARES_OK || sr_get_u16(message + SR_AT_QDCOUNT) == 0)
+        len = sr_write_bare_reply(
+            message, sent->id, (sent->flags & (SR_FLAG_OPCODE | SR_FLAG_RD)) | SARES_RCODE_REFUSED,
+            (sr_span){sent->question, sent->question_len});
+    sr_session_forget(session, sent);
+    return len;
+}
+
+/* Answers cached so far were never verified. c-ares drops them when its server list changes. */
+static sares_status empty_cache(ares_channel channel, sares_error *error)
+{
+    int version;
+    ares_version(&version);
+    if (version < FIRST_VERSION_WITH_CACHE)
+        return SARES_OK;
+#if ARES_VERSION >= 0x011800
+    char *servers = ares_get_servers_csv(channel);
+    bool emptied = servers != NULL && ares_set_servers_ports(channel, NULL) == ARES_SUCCESS &&
+                   ares_set_servers_ports_csv(channel, servers) == ARES_SUCCESS;
+    ares_free_string(servers);
+#else
+    struct ares_addr_port_node *servers = NULL;
+    bool emptied = ares_get_servers_ports(channel, &servers) == ARES_SUCCESS &&
+                   ares_set_servers_ports(channel, NULL) == ARES_SUCCESS &&
+                   ares_set_servers_ports(channel, servers) == ARES_SUCCESS;
+    ares_free_data(servers);
+#endif
+    return emptied ? SARES_OK : SR_FAIL(error, SARES_ENOMEM, "cannot empty the channel's cache");
+}
+
+sares_status sares_attach(struct ares_channeldata *channel, sares_keyring *keyring, unsigned flags,
+                          sares_attachment **attachment, sares_error *error)
+{
+    static const sr_seam_handlers handlers = {on_outgoing, on_incoming, on_failed};
+    *attachment = NULL;
+    if (channel == NULL || keyring == NULL)
+        return SR_FAIL(error, SARES_EINVAL, "a channel and a keyring are required");
+    if (flags & ~(unsigned)(SARES_ATTACH_ALLOW_UNSIGNED | SARES_ATTACH_TRACE))
+        return SR_FAIL(error, SARES_EINVAL, "unknown flags");
+    if (ares_timeout(channel, NULL, &(struct timeval){0}) != NULL)
+        return SR_FAIL(error, SARES_EBUSY, "the channel has unsigned queries in flight");
+    sares_attachment *made = calloc(1, sizeof *made);
+    if (made == NULL || pthread_mutex_init(&made->lock, NULL) != 0) {
+        free(made);
+        return sr_fail_plain(error, SARES_ENOMEM);
+    }
+    made->policy.keyring = sr_keyring_ref(keyring);
+    made->policy.allow_unsigned = flags & SARES_ATTACH_ALLOW_UNSIGNED;
+    made->policy.reply_wait_ms = REPLY_WAIT_MS;
+    made->policy.log.trace = flags & SARES_ATTACH_TRACE;
+    made->seam = (sr_seam){.handlers = &handlers, .policy = &made->policy, .lock = &made->lock};
+
+    sares_status status = empty_cache(channel, error);
+    if (status == SARES_OK)
+        status = sr_seam_install(&made->seam, channel, error);
+    if (status == SARES_OK)
+        *attachment = made;
+    else
+        sares_attachment_free(made);
+    return status;
+}
+
+void sares_attachment_free(sares_attachment *attachment)
+{
+    if (attachment == NULL)
+        return;
+    sr_failure_clear(&attachment->latest);
+    sares_keyring_free(attachment->policy.keyring);
+    pthread_mutex_destroy(&attachment->lock);
+    free(attachment);
+}
+
+void sares_attachment_set_log(sares_attachment *attachment, sares_log_fn *log, void *arg)
+{
+    pthread_mutex_lock(&attachment->lock);
+    attachment->policy.log.callback = log;
+    attachment->policy.log.arg = arg;
+    pthread_mutex_unlock(&attachment->lock);
+}
+
+sares_status sares_attachment_take_error(sares_attachment *attachment, sares_error *error)
+{
+    pthread_mutex_lock(&attachment->lock);
+    sares_status status = attachment->latest.status;
+    if (status != SARES_OK)
+        sr_failure_describe(&attachment->latest, error);
+    sr_failure_clear(&attachment->latest);
+    pthread_mutex_unlock(&attachment->lock);
+    return status;
+}

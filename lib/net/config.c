@@ -1,0 +1,160 @@
+#include "net/config.h"
+
+#include "auth/keyring.h"
+#include "base/ascii.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#define KNOWN_FLAGS (2U * SARES_CLIENT_TRACE - 1)
+#define SEPARATORS ", \t\r\n"
+#define NDOTS_MAX 15
+
+sares_status sr_config_check(const sares_client_options *options, sares_error *error)
+{
+    if (options == NULL)
+        return SR_FAIL(error, SARES_EINVAL, "options are required");
+    bool unknown = options->flags & ~KNOWN_FLAGS;
+    for (size_t i = 0; i < SR_COUNT(options->reserved); i++)
+        unknown |= options->reserved[i] != 0;
+    if (unknown)
+        return SR_FAIL(error, SARES_EINVAL,
+                       "the options are not zero-initialised, or need a later sares");
+    if ((options->flags & SARES_CLIENT_IPV4_ONLY) && (options->flags & SARES_CLIENT_IPV6_ONLY))
+        return SR_FAIL(error, SARES_EINVAL, "IPv4 only and IPv6 only exclude each other");
+    if (options->max_in_flight > SR_IN_FLIGHT_MAX)
+        return SR_FAIL(error, SARES_EINVAL, "max_in_flight is above %d", SR_IN_FLIGHT_MAX);
+    int sources = (options->key_file != NULL) + (options->key != NULL) + (options->keyring != NULL);
+    if (sources > 1)
+        return SR_FAIL(error, SARES_EINVAL, "give only one of key_file, key and keyring");
+    if (sources == 0 && !(options->flags & SARES_CLIENT_ALLOW_UNSIGNED))
+        return SR_FAIL(error, SARES_ENOKEY,
+                       "no key was given: set key_file, key or keyring, or the flag "
+                       "SARES_CLIENT_ALLOW_UNSIGNED");
+    return SARES_OK;
+}
+
+sares_status sr_config_policy(const sares_client_options *options, sr_policy *policy,
+                              sares_error *error)
+{
+    policy->allow_unsigned = options->flags & SARES_CLIENT_ALLOW_UNSIGNED;
+    policy->log =
+        (sr_log){options->log, options->log_arg, .trace = options->flags & SARES_CLIENT_TRACE};
+    sares_status status = SARES_OK;
+    if (options->source != NULL)
+        status =
+            sr_address_parse(options->source, strlen(options->source), 0, &policy->source, error);
+    if (status != SARES_OK)
+        return status;
+    if (options->keyring != NULL) {
+        policy->keyring = sr_keyring_ref(options->keyring);
+        return SARES_OK;
+    }
+    sares_key *key = sares_key_ref(options->key);
+    if (options->key_file != NULL)
+        status = sares_key_load(options->key_file, options->key_name, &key, error);
+    if (status == SARES_OK && sares_keyring_new(key, &policy->keyring) != SARES_OK)
+        status = sr_fail_plain(error, SARES_ENOMEM);
+    sares_key_free(key);
+    return status;
+}
+
+/* Steps `*text` to the next word of a list and returns its length; 0 at the end. */
+static size_t next_word(const char **text)
+{
+    *text += strspn(*text, SEPARATORS);
+    return strcspn(*text, SEPARATORS);
+}
+
+void sr_servers_add(sr_servers *servers, const sr_address *server, unsigned flags)
+{
+    if (flags & (server->family == AF_INET ? SARES_CLIENT_IPV6_ONLY : SARES_CLIENT_IPV4_ONLY))
+        return;
+    for (size_t i = 0; i < servers->count; i++)
+        if (sr_address_equal(&servers->list[i], server))
+            return;
+    if (servers->count < SR_SERVERS_MAX)
+        servers->list[servers->count++] = *server;
+}
+
+sares_status sr_servers_parse(const char *text, uint16_t default_port, unsigned flags,
+                              sr_servers *servers, sares_error *error)
+{
+    servers->count = 0;
+    size_t given = 0;
+    for (size_t len; (len = next_word(&text)) > 0; text += len) {
+        sr_address server;
+        sares_status status = sr_address_parse(text, len, default_port, &server, error);
+        if (status != SARES_OK)
+            return status;
+        if (++given > SR_SERVERS_MAX)
+            return SR_FAIL(error, SARES_EINVAL, "more than %d servers", SR_SERVERS_MAX);
+        sr_servers_add(servers, &server, flags);
+    }
+    if (servers->count == 0)
+        return SR_FAIL(error, SARES_EINVAL, "%s",
+                       given > 0 ? "no server has an address of the family asked for"
+                                 : "the list of servers is empty");
+    return SARES_OK;
+}
+
+/* Replaces the list. Returns false if it had to skip a word that is no name. */
+static bool set_domains(sr_search *search, const char *text)
+{
+    bool all_valid = true;
+    search->domains.len = 0;
+    for (size_t len; (len = next_word(&text)) > 0; text += len) {
+        uint8_t domain[SARES_NAME_MAX];
+        if (sr_name_from_text(text, len, NULL, domain, NULL) != NULL)
+            all_valid = false;
+        else if (domain[0] != 0)
+            sr_write_name(&search->domains, domain);
+    }
+    return all_valid;
+}
+
+static void set_ndots(sr_search *search, const char *resolver_options)
+{
+    const char *option = resolver_options != NULL ? strstr(resolver_options, "ndots:") : NULL;
+    if (option == NULL)
+        return;
+    const char *digits = option + strlen("ndots:");
+    sr_decimal(digits, strcspn(digits, SEPARATORS), NDOTS_MAX, &search->ndots);
+}
+
+static void read_resolv_conf(sr_search *search, FILE *file)
+{
+    char line[2048];
+    while (fgets(line, sizeof line, file) != NULL) {
+        line[strcspn(line, "#;")] = '\0';
+        const char *word = line;
+        size_t len = next_word(&word);
+        if (sr_spells(word, len, "search") || sr_spells(word, len, "domain"))
+            set_domains(search, word + len);
+        else if (sr_spells(word, len, "options"))
+            set_ndots(search, word + len);
+    }
+}
+
+sares_status sr_config_search(const sares_client_options *options, sr_search *search,
+                              sares_error *error)
+{
+    search->ndots = 1;
+    FILE *file = fopen(options->resolv_conf ? options->resolv_conf : "/etc/resolv.conf", "re");
+    if (file != NULL) {
+        read_resolv_conf(search, file);
+        fclose(file);
+    } else if (options->resolv_conf != NULL) {
+        char text[SR_ERRNO_TEXT_MAX];
+        return SR_FAIL(error, SARES_EFILE, "%s: %s", options->resolv_conf,
+                       sr_errno_text(errno, text));
+    }
+    set_ndots(search, getenv("RES_OPTIONS"));
+    const char *local_domains = getenv("LOCALDOMAIN");
+    if (local_domains != NULL)
+        set_domains(search, local_domains);
+    if (options->search != NULL && !set_domains(search, options->search))
+        return SR_FAIL(error, SARES_EINVAL, "'%.200s' is not a list of domains", options->search);
+    return search->domains.failed ? sr_fail_plain(error, SARES_ENOMEM) : SARES_OK;
+}

@@ -1,0 +1,96 @@
+/* An exchange is one message and its verified reply, over however many transmissions that takes.
+ * Features are built from exchanges, grouped under the request that the caller can cancel. */
+#ifndef SR_EXCHANGE_H
+#define SR_EXCHANGE_H
+
+#include "net/session.h"
+
+#include <sares/client.h>
+#include <sares/reply.h>
+
+/* Embedded in a feature's state. It must outlive its exchanges' callbacks. */
+struct sares_request {
+    sares_client *client;
+    sr_list exchanges;
+    bool cancelled;
+};
+
+typedef struct sr_exchange sr_exchange;
+
+/* Runs once, from the event loop. The exchange is freed afterwards. */
+typedef void sr_exchange_fn(void *arg, sr_exchange *exchange);
+
+/* A way to carry exchanges, and the queue for it. */
+typedef struct sr_lane {
+    sr_list waiting;
+    size_t active, capacity;
+    void (*start)(sr_exchange *exchange);
+    void (*stop)(sr_exchange *exchange); /* lets go of an exchange that has ended */
+    void (*wake)(sr_exchange *exchange); /* at its `wake_ms` */
+    int64_t min_grace_ms;                /* long enough to try every server */
+} sr_lane;
+
+struct sr_exchange {
+    /* The outcome: a reply whose RCODE is NOERROR or NXDOMAIN, or else a failure. */
+    sares_reply *reply;
+    sr_failure failure;
+    unsigned copies; /* transmissions that a server may have acted on */
+
+    sares_request *request;
+    sr_list in_request;
+    sr_list in_queue; /* waiting, active or ended */
+    enum {
+        SR_WAITING,
+        SR_ACTIVE,
+        SR_ENDED
+    } stage;
+    sr_lane *lane;
+    void *carrier; /* the lane's own state */
+    sr_exchange_fn *done;
+    void *arg;
+    int64_t timeout_ms, deadline_ms, wake_ms;
+    unsigned refusals;
+    bool ends_with_opt;        /* which can be dropped for a server without EDNS */
+    sr_address badtime_server; /* the one whose time we sign with, after BADTIME */
+    int64_t badtime_offset_s;
+    size_t len;
+    uint8_t message[];
+};
+
+/* What a lane should do about a reply. */
+typedef enum {
+    SR_STEP_WAIT,        /* it may be forged, and the genuine one may follow */
+    SR_STEP_USE_TCP,     /* it is truncated */
+    SR_STEP_RESEND,      /* the request has been amended */
+    SR_STEP_NEXT_SERVER, /* this server has failed us */
+    SR_STEP_END
+} sr_step;
+
+void sr_request_init(sares_request *request, sares_client *client);
+
+/* By the caller, or because the client is being freed. */
+bool sr_request_is_cancelled(const sares_request *request);
+
+/* Makes an exchange with a copy of `message`, to be given to sr_exchange_submit. */
+sares_status sr_exchange_new(sares_request *request, sr_span message, sr_exchange_fn *done,
+                             void *arg, sr_exchange **exchange);
+void sr_exchange_submit(sr_exchange *exchange, sr_lane *lane);
+
+/* For the callback: hands over the reply, or describes the failure. */
+sares_status sr_exchange_result(sr_exchange *exchange, sares_reply **reply, sares_error *error);
+
+/* For lanes. */
+sares_status sr_exchange_transmit(sr_exchange *exchange, sr_session *session,
+                                  sr_send_options options);
+sr_step sr_exchange_receive(sr_exchange *exchange, const sr_session *session,
+                            const sr_verdict *verdict);
+void sr_exchange_end(sr_exchange *exchange);
+void sr_exchange_abort(sr_exchange *exchange, sares_status status); /* whatever else is known */
+void sr_exchange_wake_at(sr_exchange *exchange, int64_t wake_ms);
+
+/* For the event loop. */
+void sr_exchanges_expire(sares_client *client);
+void sr_exchanges_start(sr_lane *lane);
+void sr_exchanges_deliver(sares_client *client);
+
+#endif

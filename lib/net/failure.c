@@ -1,0 +1,129 @@
+#include "net/failure.h"
+
+#include "base/error.h"
+#include "net/clock.h"
+
+#include <inttypes.h>
+#include <sares/record.h>
+#include <stdlib.h>
+
+static int weight(const sr_failure *failure)
+{
+    if (failure->status == SARES_OK)
+        return 0;
+    if (failure->info.authenticated)
+        return 6;
+    if (sares_status_kind(failure->status) == SARES_KIND_SERVER_REJECTED)
+        return 5;
+    switch (failure->status) {
+    case SARES_ETIMEOUT:
+        return 1;
+    case SARES_ENETWORK:
+    case SARES_ENOKEY:
+        return 2;
+    case SARES_EREPLY_FORMAT:
+        return 3;
+    default:
+        return 4;
+    }
+}
+
+void sr_failure_keep(sr_failure *kept, const sr_failure *fresh)
+{
+    if (weight(fresh) < weight(kept))
+        return;
+    sares_key *old_key = kept->key;
+    *kept = *fresh;
+    sares_key_ref(kept->key);
+    sares_key_free(old_key);
+}
+
+void sr_failure_clear(sr_failure *kept)
+{
+    sares_key_free(kept->key);
+    *kept = (sr_failure){0};
+}
+
+sares_status sr_rcode_status(uint16_t rcode)
+{
+    return rcode == SARES_RCODE_REFUSED    ? SARES_EREFUSED
+           : rcode == SARES_RCODE_SERVFAIL ? SARES_ESERVFAIL
+                                           : SARES_ERCODE;
+}
+
+static const char *advice(const sr_failure *failure)
+{
+    switch (failure->status) {
+    case SARES_EBADKEY:
+        return "Check the key's name and algorithm, and that the server allows it for this zone.";
+    case SARES_EBADSIG:
+        return "Check that the secret is the same on both sides.";
+    case SARES_EBADTIME:
+    case SARES_EREPLY_TIME:
+        return "Check the clocks on both sides.";
+    case SARES_EBADTRUNC:
+        return "Use a longer MAC, or the algorithm without truncation.";
+    case SARES_EREPLY_TRUNC:
+        return "Use the same truncation on both sides.";
+    case SARES_EREPLY_ECHO:
+        return "Windows DNS does this, sometimes after applying an update.";
+    case SARES_EREPLY_UNSIGNED:
+        if (failure->info.rcode == SARES_RCODE_NOTAUTH ||
+            failure->info.rcode == SARES_RCODE_REFUSED)
+            return "Some servers answer so for any TSIG error or a zone that they lack: check the "
+                   "key's name, algorithm and secret, the clocks, and the zone.";
+        return "Check that the server supports TSIG, and that nothing on the path answers for it.";
+    default:
+        return "Something on the path may have changed or forged the reply.";
+    }
+}
+
+static void describe_authentication(const sr_failure *failure, sares_error *error)
+{
+    char rcode[SARES_MNEMONIC_MAX];
+    if (failure->status == SARES_EREPLY_UNSIGNED)
+        sr_error_reword(error, "%s and claims %s", error->message,
+                        sares_rcode_format(failure->info.rcode, rcode));
+    if (failure->status == SARES_ETSIG)
+        sr_error_reword(error, "%s, number %u", error->message, failure->info.tsig_error);
+    if ((failure->status == SARES_EBADTIME || failure->status == SARES_EREPLY_TIME) &&
+        failure->info.server_time != 0) {
+        error->server_time = failure->info.server_time;
+        error->skew_s = error->server_time - sr_unix_time();
+        sr_error_reword(error, "%s; the server's clock is %" PRIdMAX " seconds %s ours",
+                        error->message, imaxabs(error->skew_s),
+                        error->skew_s < 0 ? "behind" : "ahead of");
+    }
+    sr_error_reword(error, "%s (server %s, key %s %s, %s). %s", error->message, error->server,
+                    sares_key_name(failure->key), sares_key_algorithm(failure->key),
+                    error->authenticated ? "authenticated" : "unauthenticated", advice(failure));
+}
+
+sares_status sr_failure_describe(const sr_failure *failure, sares_error *error)
+{
+    sares_status status = sr_fail_plain(error, failure->status);
+    if (error == NULL)
+        return status;
+    sr_address_format(&failure->server, error->server);
+    error->authenticated = failure->info.authenticated;
+    error->rcode = failure->info.rcode;
+
+    sares_kind kind = sares_status_kind(status);
+    char text[SR_ERRNO_TEXT_MAX];
+    if (failure->key && (kind == SARES_KIND_SERVER_REJECTED || kind == SARES_KIND_REPLY_REJECTED)) {
+        describe_authentication(failure, error);
+        return status;
+    }
+    if (status == SARES_ENETWORK)
+        sr_error_reword(error, "network error: %s",
+                        failure->system_error != 0 ? sr_errno_text(failure->system_error, text)
+                                                   : "the server closed the connection");
+    else if (status == SARES_ERCODE)
+        sr_error_reword(error, "%s: the server answered with an error",
+                        sares_rcode_format(error->rcode, text));
+    else if (status == SARES_ENOKEY)
+        sr_error_reword(error, "there is no key for this server, so nothing was sent to it");
+    if (error->server[0] != '\0')
+        sr_error_reword(error, "%s (server %s)", error->message, error->server);
+    return status;
+}

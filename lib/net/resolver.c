@@ -1,0 +1,339 @@
+#include "net/resolver.h"
+
+#include "net/client.h"
+#include "net/clock.h"
+#include "net/seam.h"
+#include "wire/encoding.h"
+
+#include <stdlib.h>
+
+#define DEFAULT_IN_FLIGHT 128
+#define ROUNDS 3
+#define ONE_SERVER_TRY_MS 1000
+#define MANY_SERVERS_TRY_MS 400
+
+/* A ticket is a slot's index and how often it has been used, so a late reply cannot reach the
+ * slot's next exchange. The stand-in's name is the ticket in hexadecimal. */
+#define TICKET_LEN 6
+#define STAND_IN_LEN (1 + 2 * TICKET_LEN + 1 + 4)
+
+/* c-ares cannot cancel one query, so a stand-in may outlive its exchange and keeps the slot. */
+typedef struct slot {
+    sr_resolver *resolver;
+    sr_exchange *exchange;
+    struct slot *next_free;
+    uint32_t uses;
+    bool in_cares;
+} slot;
+
+struct sr_resolver {
+    sares_client *client;
+    ares_channel channel;
+    sr_seam seam;
+    sr_lane lane;
+    sr_failure unreachable; /* the latest, for when c-ares gives up */
+    size_t max_in_flight;
+    size_t slot_count, slots_touched, slots_taken;
+    slot *free_slots;
+    slot slots[];
+};
+
+static uint64_t ticket_of(const slot *s)
+{
+    return (uint64_t)s->uses << 16 | (uint64_t)(s - s->resolver->slots);
+}
+
+static sr_exchange *ticket_holder(sr_resolver *resolver, uint64_t ticket)
+{
+    size_t index = ticket & UINT16_MAX;
+    if (index >= resolver->slots_touched || ticket_of(&resolver->slots[index]) != ticket)
+        return NULL;
+    return resolver->slots[index].exchange;
+}
+
+static sr_span write_stand_in(uint8_t question[STAND_IN_LEN], uint64_t ticket)
+{
+    uint8_t bytes[TICKET_LEN];
+    sr_writer w = sr_writer_over(bytes, sizeof bytes);
+    sr_write_u48(&w, ticket);
+    w = sr_writer_over(question, STAND_IN_LEN);
+    sr_write_u8(&w, 2 * TICKET_LEN);
+    sr_write_hex(&w, (sr_span){bytes, sizeof bytes});
+    sr_write_question(&w, SR_ROOT, SARES_TYPE_A, SARES_CLASS_IN);
+    return (sr_span){question, w.len};
+}
+
+static bool read_stand_in(sr_span message, uint64_t *ticket)
+{
+    uint8_t bytes[TICKET_LEN];
+    sr_writer w = sr_writer_over(bytes, sizeof bytes);
+    if (message.len < SR_HEADER_LEN + STAND_IN_LEN ||
+        !sr_decode_hex(&w, (const char *)message.data + SR_HEADER_LEN + 1, 2 * sizeof bytes))
+        return false;
+    sr_reader r = sr_reader_over(bytes, w.len);
+    *ticket = sr_read_u48(&r);
+    return !r.failed;
+}
+
+/* Leftover stand-ins can use up the slots, and then the queue waits for them. */
+static void update_capacity(sr_resolver *resolver)
+{
+    size_t room = resolver->lane.active + resolver->slot_count - resolver->slots_taken;
+    resolver->lane.capacity = room < resolver->max_in_flight ? room : resolver->max_in_flight;
+}
+
+static void release_if_unused(slot *s)
+{
+    if (s->exchange != NULL || s->in_cares)
+        return;
+    s->uses++;
+    s->next_free = s->resolver->free_slots;
+    s->resolver->free_slots = s;
+    s->resolver->slots_taken--;
+}
+
+static void on_stand_in_done(void *arg, int result, int timeouts, unsigned char *reply, int len);
+
+static void send_stand_in(slot *s)
+{
+    uint8_t message[SR_HEADER_LEN + STAND_IN_LEN];
+    sr_writer w = sr_writer_over(message, sizeof message);
+    uint64_t ticket = ticket_of(s);
+    sr_write_header(&w, (sr_header){.id = (uint16_t)ticket, .qdcount = 1});
+    write_stand_in(message + SR_HEADER_LEN, ticket);
+    s->in_cares = true;
+    ares_send(s->resolver->channel, message, sizeof message, on_stand_in_done, s);
+}
+
+/* If the exchange is still open, c-ares was told to finish so that an amended request can go, or it
+ * gave up. Its timeouts are not final: the exchange has its own deadline. */
+static void on_stand_in_done(void *arg, int result, int timeouts, unsigned char *reply, int len)
+{
+    (void)reply, (void)len;
+    slot *s = arg;
+    sr_exchange *exchange = s->exchange;
+    s->in_cares = false;
+    if (exchange == NULL) {
+        release_if_unused(s);
+    } else if (result == ARES_SUCCESS || (result == ARES_ETIMEOUT && timeouts > 0)) {
+        send_stand_in(s);
+    } else if (result == ARES_ENOMEM) {
+        sr_exchange_abort(exchange, SARES_ENOMEM);
+    } else {
+        sr_failure_keep(&exchange->failure, &s->resolver->unreachable);
+        sr_exchange_end(exchange);
+    }
+}
+
+static void start(sr_exchange *exchange)
+{
+    sr_resolver *resolver = exchange->request->client->resolver;
+    slot *s = resolver->free_slots;
+    if (s != NULL)
+        resolver->free_slots = s->next_free;
+    else
+        s = &resolver->slots[resolver->slots_touched++];
+    resolver->slots_taken++;
+    s->resolver = resolver;
+    s->exchange = exchange;
+    exchange->carrier = s;
+    send_stand_in(s);
+}
+
+static void stop(sr_exchange *exchange)
+{
+    slot *s = exchange->carrier;
+    s->exchange = NULL;
+    if (s->in_cares)
+        s->resolver->lane.capacity--; /* until update_capacity has counted the slots */
+    release_if_unused(s);
+}
+
+static sares_status on_outgoing(sr_seam *seam, sr_session *session, sr_span message)
+{
+    uint64_t ticket;
+    sr_exchange *exchange = read_stand_in(message, &ticket)
+                                ? ticket_holder(SR_CONTAINER(seam, sr_resolver, seam), ticket)
+                                : NULL;
+    if (exchange == NULL || exchange->request->cancelled)
+        return SARES_OK;
+    return sr_exchange_transmit(exchange, session,
+                                (sr_send_options){.tag = ticket << 16 | sr_get_u16(message.data)});
+}
+
+/* The header flags of the stand-in reply that makes c-ares take `step`. */
+static uint16_t steer(sr_exchange *exchange, sr_step step)
+{
+    if (step == SR_STEP_USE_TCP)
+        return SR_FLAG_TC;
+    if (step == SR_STEP_RESEND)
+        exchange->refusals = 0;
+    else if (step == SR_STEP_NEXT_SERVER &&
+             ++exchange->refusals < exchange->request->client->servers.count)
+        return SARES_RCODE_SERVFAIL;
+    else
+        sr_exchange_end(exchange);
+    return SARES_RCODE_NXDOMAIN; /* without an SOA it is never cached */
+}
+
+static size_t on_incoming(sr_seam *seam, sr_session *session, const sr_verdict *verdict,
+                          uint8_t *message)
+{
+    uint64_t tag = verdict->sent->tag;
+    sr_exchange *exchange = ticket_holder(SR_CONTAINER(seam, sr_resolver, seam), tag >> 16);
+    sr_step step = exchange ? sr_exchange_receive(exchange, session, verdict) : SR_STEP_END;
+    if (step == SR_STEP_WAIT)
+        return 0;
+    sr_session_forget(session, verdict->sent);
+    uint16_t flags = exchange != NULL ? steer(exchange, step) : SARES_RCODE_NXDOMAIN;
+    uint8_t question[STAND_IN_LEN];
+    return sr_write_bare_reply(message, (uint16_t)tag, flags, write_stand_in(question, tag >> 16));
+}
+
+static void on_failed(sr_seam *seam, const sr_failure *failure)
+{
+    SR_CONTAINER(seam, sr_resolver, seam)->unreachable = *failure;
+}
+
+static void on_socket_state(void *client, ares_socket_t fd, int readable, int writable)
+{
+    sr_client_watch(client, fd, readable != 0, writable != 0);
+}
+
+static int open_channel(sr_resolver *resolver, const sares_client_options *options, int try_ms)
+{
+    /* Without a key, a fresh source port is the defence against spoofing. */
+    bool always_signed = !(options->flags & SARES_CLIENT_ALLOW_UNSIGNED);
+    struct ares_options settings = {.flags =
+                                        (always_signed ? ARES_FLAG_STAYOPEN : 0) |
+                                        (options->flags & SARES_CLIENT_TCP ? ARES_FLAG_USEVC : 0),
+                                    .timeout = try_ms,
+                                    .tries = ROUNDS,
+                                    .udp_port = sr_config_port(options),
+                                    .tcp_port = sr_config_port(options),
+                                    .sock_state_cb = on_socket_state,
+                                    .sock_state_cb_data = resolver->client,
+                                    .resolvconf_path = (char *)options->resolv_conf};
+    int mask = ARES_OPT_FLAGS | ARES_OPT_TIMEOUTMS | ARES_OPT_TRIES | ARES_OPT_SOCK_STATE_CB |
+               ARES_OPT_UDP_PORT | ARES_OPT_TCP_PORT |
+               (options->servers != NULL ? ARES_OPT_NOROTATE : 0) |
+               (options->resolv_conf != NULL ? ARES_OPT_RESOLVCONF : 0);
+    return ares_init_options(&resolver->channel, &settings, mask);
+}
+
+static int set_servers(ares_channel channel, const sr_servers *servers)
+{
+    struct ares_addr_port_node nodes[SR_SERVERS_MAX];
+    for (size_t i = 0; i < servers->count; i++) {
+        const sr_address *server = &servers->list[i];
+        nodes[i] =
+            (struct ares_addr_port_node){.next = i + 1 < servers->count ? nodes + i + 1 : NULL,
+                                         .family = server->family,
+                                         .udp_port = server->port,
+                                         .tcp_port = server->port};
+        memcpy(&nodes[i].addr, server->bytes, sizeof server->bytes);
+    }
+    return ares_set_servers_ports(channel, servers->count > 0 ? nodes : NULL);
+}
+
+/* The list is set again only if it changed: doing so loses the scope of link-local addresses. */
+static int adopt_system_servers(ares_channel channel, const sares_client_options *options,
+                                sr_servers *servers)
+{
+    struct ares_addr_port_node *nodes = NULL;
+    int result = ares_get_servers_ports(channel, &nodes);
+    size_t found = 0;
+    for (const struct ares_addr_port_node *node = nodes; node != NULL; node = node->next, found++) {
+        sr_address server = {.family = node->family, .port = (uint16_t)node->udp_port};
+        if (options->port != 0 || server.port == 0)
+            server.port = sr_config_port(options);
+        memcpy(server.bytes, &node->addr, node->family == AF_INET ? 4 : sizeof server.bytes);
+        sr_servers_add(servers, &server, options->flags);
+    }
+    ares_free_data(nodes);
+    if (result == ARES_SUCCESS && (servers->count != found || options->port != 0))
+        result = set_servers(channel, servers);
+    return result;
+}
+
+sares_status sr_resolver_new(sares_client *client, const sares_client_options *options,
+                             sares_error *error)
+{
+    static const sr_seam_handlers handlers = {on_outgoing, on_incoming, on_failed};
+    size_t max_in_flight = options->max_in_flight > 0 ? options->max_in_flight : DEFAULT_IN_FLIGHT;
+    size_t slot_count = 2 * max_in_flight + DEFAULT_IN_FLIGHT;
+    sr_resolver *resolver = calloc(1, sizeof *resolver + slot_count * sizeof(slot));
+    client->resolver = resolver;
+    if (resolver == NULL)
+        return sr_fail_plain(error, SARES_ENOMEM);
+    resolver->client = client;
+    resolver->max_in_flight = max_in_flight;
+    resolver->slot_count = slot_count;
+    resolver->unreachable.status = SARES_ENETWORK;
+    resolver->seam = (sr_seam){.handlers = &handlers, .policy = &client->policy};
+    resolver->lane = (sr_lane){.capacity = max_in_flight, .start = start, .stop = stop};
+    sr_list_init(&resolver->lane.waiting);
+
+    int64_t try_ms = client->servers.count == 1 ? ONE_SERVER_TRY_MS : MANY_SERVERS_TRY_MS;
+    if (try_ms > client->timeout_ms / ROUNDS)
+        try_ms = client->timeout_ms / ROUNDS + 1;
+    int result = open_channel(resolver, options, (int)try_ms);
+    if (result == ARES_SUCCESS)
+        result = options->servers != NULL
+                     ? set_servers(resolver->channel, &client->servers)
+                     : adopt_system_servers(resolver->channel, options, &client->servers);
+    if (result != ARES_SUCCESS)
+        return SR_FAIL(error, result == ARES_ENOMEM ? SARES_ENOMEM : SARES_EINVAL,
+                       "cannot set up c-ares: %s", ares_strerror(result));
+    if (client->servers.count == 0)
+        return SR_FAIL(error, SARES_EINVAL, "no system resolver is of the family asked for");
+    if (client->servers.count > 1)
+        resolver->lane.min_grace_ms = (int64_t)(client->servers.count + 1) * try_ms;
+    return sr_seam_install(&resolver->seam, resolver->channel, error);
+}
+
+void sr_resolver_free(sr_resolver *resolver)
+{
+    if (resolver != NULL && resolver->channel != NULL)
+        ares_destroy(resolver->channel);
+    free(resolver);
+}
+
+sares_status sr_resolver_ask(sares_request *request, sr_span question, uint16_t flags,
+                             bool dnssec_ok, sr_exchange_fn *done, void *arg)
+{
+    uint8_t message[SR_HEADER_LEN + SR_QUESTION_MAX + SR_OPT_LEN];
+    sr_writer w = sr_writer_over(message, sizeof message);
+    sr_write_header(&w, (sr_header){.flags = flags, .qdcount = 1, .arcount = 1});
+    sr_write(&w, question.data, question.len);
+    sr_write_opt(&w, dnssec_ok);
+    sr_exchange *exchange;
+    sares_status status = sr_exchange_new(request, (sr_span){message, w.len}, done, arg, &exchange);
+    if (status != SARES_OK)
+        return status;
+    exchange->ends_with_opt = true;
+    sr_exchange_submit(exchange, &request->client->resolver->lane);
+    return SARES_OK;
+}
+
+void sr_resolver_process(sr_resolver *resolver, int fd, bool readable, bool writable)
+{
+    ares_process_fd(resolver->channel, readable ? fd : ARES_SOCKET_BAD,
+                    writable ? fd : ARES_SOCKET_BAD);
+}
+
+void sr_resolver_advance(sr_resolver *resolver)
+{
+    if (resolver->lane.active == 0 && resolver->slots_taken > 0)
+        ares_cancel(resolver->channel);
+    update_capacity(resolver);
+    sr_exchanges_start(&resolver->lane);
+}
+
+int64_t sr_resolver_timeout_ms(sr_resolver *resolver)
+{
+    struct timeval wait;
+    if (ares_timeout(resolver->channel, NULL, &wait) == NULL)
+        return SR_NEVER;
+    return (int64_t)wait.tv_sec * 1000 + (wait.tv_usec + 999) / 1000;
+}

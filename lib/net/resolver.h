@@ -1,0 +1,25 @@
+/* The lane that carries queries through c-ares, which picks servers, retransmits and falls back to
+ * TCP. c-ares would rewrite, refuse or cache real messages, so it gets a stand-in question for
+ * each: the seam swaps the real bytes in, and the verified reply goes straight to the exchange. */
+#ifndef SR_RESOLVER_H
+#define SR_RESOLVER_H
+
+#include "net/exchange.h"
+
+typedef struct sr_resolver sr_resolver;
+
+/* Sets `client->resolver`, even on failure, and the client's servers if the options name none. */
+sares_status sr_resolver_new(sares_client *client, const sares_client_options *options,
+                             sares_error *error);
+void sr_resolver_free(sr_resolver *resolver);
+
+/* Asks the client's servers one question, with EDNS. `flags` are the header's. */
+sares_status sr_resolver_ask(sares_request *request, sr_span question, uint16_t flags,
+                             bool dnssec_ok, sr_exchange_fn *done, void *arg);
+
+/* For the event loop. An `fd` of -1 handles only the timers. */
+void sr_resolver_process(sr_resolver *resolver, int fd, bool readable, bool writable);
+void sr_resolver_advance(sr_resolver *resolver);
+int64_t sr_resolver_timeout_ms(sr_resolver *resolver);
+
+#endif

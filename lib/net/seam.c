@@ -1,0 +1,376 @@
+#include "net/seam.h"
+
+#include <errno.h>
+#include <net/if.h>
+#include <stdlib.h>
+#include <sys/uio.h>
+#include <unistd.h>
+
+/* Unwanted datagrams dropped in one call, so that a flood cannot hold up the event loop. */
+#define DROPS_PER_CALL 64
+
+typedef struct {
+    sr_list link;
+    sr_session session;
+    sr_writer frame;     /* the part of a TCP frame that c-ares has written so far */
+    bool owes_last_byte; /* see write_stream */
+    sr_span undelivered; /* the part of a TCP frame that c-ares has yet to read */
+} seam_socket;
+
+static void enter(sr_seam *seam)
+{
+    if (seam->lock != NULL)
+        pthread_mutex_lock(seam->lock);
+}
+
+static void leave(sr_seam *seam)
+{
+    int saved = errno;
+    if (seam->lock != NULL)
+        pthread_mutex_unlock(seam->lock);
+    errno = saved;
+}
+
+/* A socket from before the seam is unknown, so it fails and c-ares opens another. */
+static seam_socket *find(sr_seam *seam, int fd)
+{
+    SR_LIST_EACH (node, &seam->sockets) {
+        seam_socket *s = SR_CONTAINER(node, seam_socket, link);
+        if (s->session.socket.fd == fd)
+            return s;
+    }
+    errno = ECONNRESET;
+    return NULL;
+}
+
+static int fail(sr_seam *seam, const sr_address *server, sares_status status)
+{
+    int cause = status == SARES_ENETWORK ? errno : ECONNREFUSED;
+    seam->handlers->failed(seam, &(sr_failure){status, *server, .system_error = cause});
+    errno = cause != 0 ? cause : ECONNRESET;
+    return -1;
+}
+
+static int stall(sr_seam *seam, seam_socket *s, sr_io io)
+{
+    if (io == SR_IO_FAILED)
+        return fail(seam, &s->session.socket.server, SARES_ENETWORK);
+    errno = EAGAIN;
+    return -1;
+}
+
+static void discard(seam_socket *s)
+{
+    sr_session_close(&s->session);
+    sr_writer_clear(&s->frame);
+    free(s);
+}
+
+static ares_socket_t on_open(int family, int type, int protocol, void *arg)
+{
+    (void)protocol;
+    sr_seam *seam = arg;
+    seam_socket *s = calloc(1, sizeof *s);
+    int fd = -1;
+    enter(seam);
+    if (s == NULL) {
+        fail(seam, &(sr_address){0}, SARES_ENOMEM);
+    } else if (sr_session_open(&s->session, seam->policy, family, type == SOCK_STREAM)) {
+        sr_list_append(&seam->sockets, &s->link);
+        fd = s->session.socket.fd;
+    } else {
+        fail(seam, &(sr_address){0}, errno == ENOMEM ? SARES_ENOMEM : SARES_ENETWORK);
+        discard(s);
+    }
+    leave(seam);
+    return fd;
+}
+
+static int on_close(ares_socket_t fd, void *arg)
+{
+    enter(arg);
+    seam_socket *s = find(arg, fd);
+    if (s != NULL) {
+        sr_list_remove(&s->link);
+        discard(s);
+    } else {
+        close(fd);
+    }
+    leave(arg);
+    return 0;
+}
+
+/* ares_getaddrinfo also connects UDP sockets, to sort its results. That sends nothing, so the key
+ * is checked here for TCP alone, and again for each message. */
+static int on_connect(ares_socket_t fd, const struct sockaddr *address, ares_socklen_t len,
+                      void *arg)
+{
+    sr_seam *seam = arg;
+    sr_address server = sr_address_from_socket(address);
+    enter(seam);
+    seam_socket *s = find(seam, fd);
+    int result = -1;
+    if (s != NULL && s->session.socket.tcp && !sr_policy_admits(seam->policy, &server))
+        fail(seam, &server, SARES_ENOKEY);
+    else if (s != NULL && sr_socket_connect(&s->session.socket, address, len))
+        result = 0;
+    else if (s != NULL)
+        fail(seam, &server, SARES_ENETWORK);
+    leave(seam);
+    return result;
+}
+
+size_t sr_frame_gather(sr_writer *frame, sr_span data, bool *complete)
+{
+    size_t taken = 0;
+    for (;;) {
+        size_t goal = frame->len < 2 ? 2 : 2 + (size_t)sr_get_u16(frame->data);
+        size_t step = goal - frame->len < data.len - taken ? goal - frame->len : data.len - taken;
+        *complete = frame->len == goal;
+        if (step == 0 || frame->failed)
+            return taken;
+        sr_write(frame, data.data + taken, step);
+        taken += step;
+    }
+}
+
+static ssize_t write_datagram(sr_seam *seam, seam_socket *s, sr_span message)
+{
+    sares_status status = seam->handlers->outgoing(seam, &s->session, message);
+    if (status != SARES_OK)
+        return fail(seam, &s->session.socket.server, status);
+    sr_io io = sr_socket_flush(&s->session.socket);
+    return io == SR_IO_DONE ? (ssize_t)message.len : stall(seam, s, io);
+}
+
+/* c-ares stops watching for writability once it has written everything. So while a signed frame is
+ * still in our buffer, the last byte of the unsigned one is reported as unwritten. */
+static ssize_t write_stream(sr_seam *seam, seam_socket *s, sr_span data)
+{
+    size_t taken = 0;
+    while (taken < data.len) {
+        if (!s->owes_last_byte) {
+            taken += sr_frame_gather(&s->frame, (sr_span){data.data + taken, data.len - taken},
+                                     &s->owes_last_byte);
+            if (s->frame.failed)
+                return fail(seam, &s->session.socket.server, SARES_ENOMEM);
+            if (!s->owes_last_byte)
+                break;
+            sr_span message = {s->frame.data + 2, s->frame.len - 2};
+            sares_status status = seam->handlers->outgoing(seam, &s->session, message);
+            s->frame.len = 0;
+            if (status != SARES_OK)
+                return fail(seam, &s->session.socket.server, status);
+            taken--;
+        }
+        sr_io io = sr_socket_flush(&s->session.socket);
+        if (io != SR_IO_DONE)
+            return io == SR_IO_WAIT && taken > 0 ? (ssize_t)taken : stall(seam, s, io);
+        s->owes_last_byte = false;
+        taken++;
+    }
+    return (ssize_t)taken;
+}
+
+static ssize_t write_bytes(sr_seam *seam, int fd, sr_span data)
+{
+    enter(seam);
+    seam_socket *s = find(seam, fd);
+    ssize_t result = s == NULL               ? -1
+                     : s->session.socket.tcp ? write_stream(seam, s, data)
+                                             : write_datagram(seam, s, data);
+    leave(seam);
+    return result;
+}
+
+/* Receives until there is something for c-ares. */
+static sr_io next_delivery(sr_seam *seam, seam_socket *s, uint8_t **message, size_t *len)
+{
+    for (int drops = 0; drops < DROPS_PER_CALL; drops++) {
+        sr_io io = sr_socket_receive(&s->session.socket, message, len);
+        if (io != SR_IO_DONE)
+            return io;
+        sr_verdict verdict;
+        sr_session_judge(&s->session, *message, *len, &verdict);
+        *len = verdict.sent ? seam->handlers->incoming(seam, &s->session, &verdict, *message) : 0;
+        if (*len > 0)
+            return SR_IO_DONE;
+        sr_socket_consume(&s->session.socket);
+    }
+    return SR_IO_WAIT;
+}
+
+/* c-ares 1.18 reads a TCP frame in two steps and waits for the socket in between, so the frame is
+ * consumed only when c-ares has all of it. */
+static ssize_t read_bytes(sr_seam *seam, seam_socket *s, void *buffer, size_t capacity)
+{
+    bool tcp = s->session.socket.tcp;
+    if (s->undelivered.len == 0) {
+        uint8_t *message;
+        size_t len;
+        sr_io io = next_delivery(seam, s, &message, &len);
+        if (io != SR_IO_DONE)
+            return stall(seam, s, io);
+        sr_put_u16(message - 2, (uint16_t)len);
+        s->undelivered = tcp ? (sr_span){message - 2, len + 2} : (sr_span){message, len};
+    }
+    size_t len = s->undelivered.len < capacity ? s->undelivered.len : capacity;
+    memcpy(buffer, s->undelivered.data, len);
+    s->undelivered = (sr_span){s->undelivered.data + len, tcp ? s->undelivered.len - len : 0};
+    if (s->undelivered.len == 0)
+        sr_socket_consume(&s->session.socket);
+    return (ssize_t)len;
+}
+
+static ares_ssize_t on_receive(ares_socket_t fd, void *buffer, size_t capacity, int flags,
+                               struct sockaddr *from, ares_socklen_t *from_len, void *arg)
+{
+    (void)flags;
+    enter(arg);
+    seam_socket *s = find(arg, fd);
+    ssize_t result = s != NULL ? read_bytes(arg, s, buffer, capacity) : -1;
+    if (result > 0 && from != NULL && from_len != NULL) {
+        /* The socket is connected, so the kernel has checked the source. */
+        struct sockaddr_storage server;
+        socklen_t len = sr_address_to_socket(&s->session.socket.server, &server);
+        memcpy(from, &server, len < *from_len ? len : *from_len);
+        *from_len = len;
+    }
+    leave(arg);
+    return result;
+}
+
+size_t sr_write_bare_reply(uint8_t *message, uint16_t id, uint16_t flags, sr_span question)
+{
+    sr_writer w = sr_writer_over(message, SR_HEADER_LEN + question.len);
+    sr_write_header(&w, (sr_header){id, flags | SR_FLAG_QR, .qdcount = question.len > 0});
+    sr_write(&w, question.data, question.len);
+    return w.len;
+}
+
+#if ARES_VERSION >= 0x012200
+
+static int on_connect_ex(ares_socket_t fd, const struct sockaddr *address, ares_socklen_t len,
+                         unsigned flags, void *arg)
+{
+    (void)flags;
+    return on_connect(fd, address, len, arg);
+}
+
+static ares_ssize_t on_send(ares_socket_t fd, const void *data, size_t len, int flags,
+                            const struct sockaddr *to, ares_socklen_t to_len, void *arg)
+{
+    (void)flags, (void)to, (void)to_len;
+    return write_bytes(arg, fd, (sr_span){data, len});
+}
+
+/* TCP Fast Open is declined: it would send before on_connect has admitted the server. */
+static int on_option(ares_socket_t fd, ares_socket_opt_t option, const void *value,
+                     ares_socklen_t size, void *arg)
+{
+    (void)arg;
+    if (option == ARES_SOCKET_OPT_SENDBUF_SIZE)
+        return setsockopt(fd, SOL_SOCKET, SO_SNDBUF, value, size);
+    if (option == ARES_SOCKET_OPT_RECVBUF_SIZE)
+        return setsockopt(fd, SOL_SOCKET, SO_RCVBUF, value, size);
+#ifdef SO_BINDTODEVICE
+    if (option == ARES_SOCKET_OPT_BIND_DEVICE)
+        return setsockopt(fd, SOL_SOCKET, SO_BINDTODEVICE, value, size);
+#endif
+    errno = ENOSYS;
+    return -1;
+}
+
+static int on_local_name(ares_socket_t fd, struct sockaddr *address, ares_socklen_t *len, void *arg)
+{
+    (void)arg;
+    return getsockname(fd, address, len);
+}
+
+static int on_bind(ares_socket_t fd, unsigned flags, const struct sockaddr *address, socklen_t len,
+                   void *arg)
+{
+    (void)flags, (void)arg;
+    return bind(fd, address, len);
+}
+
+static unsigned on_interface_index(const char *name, void *arg)
+{
+    (void)arg;
+    return if_nametoindex(name);
+}
+
+static const char *on_interface_name(unsigned index, char *name, size_t size, void *arg)
+{
+    (void)arg;
+    return size >= IF_NAMESIZE ? if_indextoname(index, name) : NULL;
+}
+
+static sares_status set_hooks(sr_seam *seam, ares_channel channel, sares_error *error)
+{
+    static const struct ares_socket_functions_ex hooks = {.version = 1,
+                                                          .flags = ARES_SOCKFUNC_FLAG_NONBLOCKING,
+                                                          .asocket = on_open,
+                                                          .aclose = on_close,
+                                                          .asetsockopt = on_option,
+                                                          .aconnect = on_connect_ex,
+                                                          .arecvfrom = on_receive,
+                                                          .asendto = on_send,
+                                                          .agetsockname = on_local_name,
+                                                          .abind = on_bind,
+                                                          .aif_nametoindex = on_interface_index,
+                                                          .aif_indextoname = on_interface_name};
+    if (ares_set_socket_functions_ex(channel, &hooks, seam) != ARES_SUCCESS)
+        return SR_FAIL(error, SARES_EUNSUPPORTED, "c-ares refused the socket functions");
+    return SARES_OK;
+}
+
+#else
+
+/* A datagram comes in one piece. */
+static ares_ssize_t on_send(ares_socket_t fd, const struct iovec *pieces, int count, void *arg)
+{
+    ssize_t total = 0;
+    for (int i = 0; i < count; i++) {
+        ssize_t taken = write_bytes(arg, fd, (sr_span){pieces[i].iov_base, pieces[i].iov_len});
+        if (taken < 0)
+            return total > 0 && errno == EAGAIN ? total : -1;
+        total += taken;
+        if ((size_t)taken < pieces[i].iov_len)
+            break;
+    }
+    return total;
+}
+
+/* With an event thread c-ares ignores these hooks, and queries would leave unsigned. The c-ares in
+ * use may be later than its header was, hence the literal flag and the spare room. */
+static sares_status set_hooks(sr_seam *seam, ares_channel channel, sares_error *error)
+{
+    const int opt_event_thread = 1 << 22;
+    union {
+        char spare[1024];
+        struct ares_options options;
+    } saved = {{0}};
+    int mask = 0;
+    int result = ares_save_options(channel, &saved.options, &mask);
+    ares_destroy_options(&saved.options);
+    if (result != ARES_SUCCESS)
+        return SR_FAIL(error, result == ARES_ENOMEM ? SARES_ENOMEM : SARES_EINVAL,
+                       "cannot read the channel's options: %s", ares_strerror(result));
+    if (mask & opt_event_thread)
+        return SR_FAIL(
+            error, SARES_EUNSUPPORTED,
+            "a channel with an event thread needs sares built with c-ares 1.34 or later");
+    static const struct ares_socket_functions hooks = {on_open, on_close, on_connect, on_receive,
+                                                       on_send};
+    ares_set_socket_functions(channel, &hooks, seam);
+    return SARES_OK;
+}
+
+#endif
+
+sares_status sr_seam_install(sr_seam *seam, ares_channel channel, sares_error *error)
+{
+    sr_list_init(&seam->sockets);
+    return set_hooks(seam, channel, error);
+}

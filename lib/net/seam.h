@@ -1,0 +1,43 @@
+/* The seam: c-ares's socket functions, replaced by ones that run each socket as a session. c-ares
+ * rewrites messages on their way in and out, so this is the only place where the bytes on the wire
+ * can be signed and verified. The seam deals in whole messages, over TCP too. */
+#ifndef SR_SEAM_H
+#define SR_SEAM_H
+
+#include "net/session.h"
+
+#include <ares.h>
+#include <pthread.h>
+
+typedef struct sr_seam sr_seam;
+
+/* What the seam's owner decides. */
+typedef struct {
+    /* c-ares sends `message`: queue it, or what it stands for, with sr_session_send. */
+    sares_status (*outgoing)(sr_seam *seam, sr_session *session, sr_span message);
+    /* A message claims to answer a request. Rewrite `message`, which has room for any message, to
+     * what c-ares should get and return its length, or 0 to give c-ares nothing. */
+    size_t (*incoming)(sr_seam *seam, sr_session *session, const sr_verdict *verdict,
+                       uint8_t *message);
+    /* A server could not be reached, or may not be. */
+    void (*failed)(sr_seam *seam, const sr_failure *failure);
+} sr_seam_handlers;
+
+struct sr_seam {
+    const sr_seam_handlers *handlers;
+    sr_policy *policy;
+    pthread_mutex_t *lock; /* held while a hook runs; NULL if only one thread can be there */
+    sr_list sockets;
+};
+
+/* `seam` must outlive `channel`. */
+sares_status sr_seam_install(sr_seam *seam, ares_channel channel, sares_error *error);
+
+/* The stream half of the hooks, apart from sockets so that it can be tested on any bytes: adds the
+ * start of `data` to `frame` and returns how much it took, stopping at the end of a frame. */
+size_t sr_frame_gather(sr_writer *frame, sr_span data, bool *complete);
+
+/* Writes a reply with no records, such as the seam's owners give to c-ares. Returns its length. */
+size_t sr_write_bare_reply(uint8_t *message, uint16_t id, uint16_t flags, sr_span question);
+
+#endif

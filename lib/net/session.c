@@ -1,0 +1,231 @@
+#include "net/session.h"
+
+#include "auth/keyring.h"
+#include "net/clock.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+/* Beyond this the oldest request is forgotten, which bounds memory when no replies come. */
+#define SENT_MAX 65536
+#define ID_DRAWS 8
+
+bool sr_policy_admits(sr_policy *policy, const sr_address *server)
+{
+    sares_key *key = sr_keyring_find(policy->keyring, server);
+    bool admitted = key != NULL || policy->allow_unsigned;
+    sares_key_free(key);
+    return admitted;
+}
+
+bool sr_session_open(sr_session *session, sr_policy *policy, int family, bool tcp)
+{
+    *session = (sr_session){.policy = policy};
+    sr_list_init(&session->by_age);
+    return sr_socket_open(&session->socket, family, tcp) &&
+           sr_socket_bind(&session->socket, &policy->source);
+}
+
+static sr_sent **bucket(sr_session *session, uint16_t id)
+{
+    return &session->buckets[id % SR_SESSION_BUCKETS];
+}
+
+static void free_sent(sr_sent *sent)
+{
+    sr_tsig_clear(&sent->tsig);
+    free(sent);
+}
+
+void sr_session_forget(sr_session *session, sr_sent *sent)
+{
+    sr_sent **link = bucket(session, sent->id);
+    while (*link != sent)
+        link = &(*link)->same_bucket;
+    *link = sent->same_bucket;
+    sr_list_remove(&sent->by_age);
+    session->sent_count--;
+    free_sent(sent);
+}
+
+static void forget_expired(sr_session *session, int64_t now_ms)
+{
+    SR_LIST_EACH (node, &session->by_age) {
+        sr_sent *sent = SR_CONTAINER(node, sr_sent, by_age);
+        if (sent->expires_ms > now_ms && session->sent_count < SENT_MAX)
+            break;
+        sr_session_forget(session, sent);
+    }
+}
+
+void sr_session_forget_all(sr_session *session)
+{
+    forget_expired(session, SR_NEVER);
+}
+
+void sr_session_close(sr_session *session)
+{
+    sr_session_forget_all(session);
+    sr_socket_close(&session->socket);
+}
+
+static sr_sent *with_id(sr_sent *from, uint16_t id)
+{
+    while (from != NULL && from->id != id)
+        from = from->same_bucket;
+    return from;
+}
+
+/* Prefers an ID that is not in use (RFC 7766 6.2.1), though a clash does no harm here. */
+static sares_status draw_id(sr_session *session, uint16_t *id)
+{
+    sr_policy *policy = session->policy;
+    for (int draw = 0; draw < ID_DRAWS; draw++) {
+        if (policy->random_ids_left == 0) {
+            if (sr_random(policy->random_ids, sizeof policy->random_ids) != SARES_OK)
+                return SARES_ECRYPTO;
+            policy->random_ids_left = SR_COUNT(policy->random_ids);
+        }
+        *id = policy->random_ids[--policy->random_ids_left];
+        if (with_id(*bucket(session, *id), *id) == NULL)
+            break;
+    }
+    return SARES_OK;
+}
+
+static void trace(sr_session *session, const sr_sent *sent, const char *event, size_t len,
+                  const char *detail)
+{
+    char type[SARES_MNEMONIC_MAX] = "UPDATE";
+    bool has_question = sent->question_len > 0;
+    if (has_question && (sent->flags & SR_FLAG_OPCODE) != SR_OPCODE_UPDATE)
+        sares_type_format(sr_get_u16(sent->question + sent->question_len - 4), type);
+    const sares_key *key = sent->tsig.key;
+    sr_log_trace(&session->policy->log, "%s %s over %s: %s %s, id %u, %zu octets, %s%s%s", event,
+                 session->socket.server_text, session->socket.tcp ? "TCP" : "UDP",
+                 SR_NAME_TEXT(has_question ? sent->question : SR_ROOT), type, sent->id, len, detail,
+                 key != NULL ? " with key " : "", key != NULL ? sares_key_name(key) : "");
+}
+
+static sares_status sign_and_queue(sr_session *session, sr_span message, sr_sent *sent)
+{
+    const sares_key *key = sent->tsig.key;
+    size_t len = message.len;
+    size_t capacity = len + (key != NULL ? sares_tsig_overhead(key) : 0);
+    uint8_t *out = sr_socket_reserve(&session->socket, capacity);
+    if (out == NULL)
+        return SARES_ENOMEM;
+    memcpy(out, message.data, len);
+    sr_put_u16(out, sent->id);
+    if (key != NULL) {
+        sares_status status =
+            sares_tsig_sign(&sent->tsig, out, &len, capacity, sr_unix_time() + sent->offset_s);
+        if (status != SARES_OK)
+            return status;
+    }
+    sr_socket_commit(&session->socket, len);
+    if (sr_log_traces(&session->policy->log))
+        trace(session, sent, "sent to", len, key != NULL ? "signed" : "unsigned");
+    return SARES_OK;
+}
+
+sares_status sr_session_send(sr_session *session, sr_span message, const sr_send_options *options)
+{
+    if (message.len < SR_HEADER_LEN || message.len > SR_MESSAGE_MAX)
+        return SARES_EMALFORMED;
+    sr_policy *policy = session->policy;
+    sr_span question = sr_message_question(message);
+    sr_sent *sent = malloc(sizeof *sent + question.len);
+    if (sent == NULL)
+        return SARES_ENOMEM;
+    sr_tsig_init(&sent->tsig, options->own_key
+                                  ? sares_key_ref(options->key)
+                                  : sr_keyring_find(policy->keyring, &session->socket.server));
+    int64_t now_ms = sr_monotonic_ms();
+    sent->expires_ms = now_ms + policy->reply_wait_ms;
+    sent->offset_s = options->offset_s;
+    sent->tag = options->tag;
+    sent->id = sr_get_u16(message.data);
+    sent->flags = sr_get_u16(message.data + SR_AT_FLAGS);
+    sent->question_len = question.len;
+    memcpy(sent->question, message.data + SR_HEADER_LEN, question.len);
+
+    sares_status status = options->keep_id ? SARES_OK : draw_id(session, &sent->id);
+    if (sent->tsig.key == NULL && !options->own_key && !policy->allow_unsigned)
+        status = SARES_ENOKEY;
+    if (status == SARES_OK)
+        status = sign_and_queue(session, message, sent);
+    if (status != SARES_OK) {
+        free_sent(sent);
+        return status;
+    }
+    forget_expired(session, now_ms);
+    sent->same_bucket = *bucket(session, sent->id);
+    *bucket(session, sent->id) = sent;
+    sr_list_append(&session->by_age, &sent->by_age);
+    session->sent_count++;
+    return SARES_OK;
+}
+
+/* A reply may leave out the question: NSD's errors do, and so may any reply to an update. */
+static bool claims_to_answer(sr_header header, sr_span question, const sr_sent *sent)
+{
+    if (header.qdcount == 0)
+        return true;
+    return (header.flags & SR_FLAG_OPCODE) == (sent->flags & SR_FLAG_OPCODE) &&
+           sr_question_equal(question, (sr_span){sent->question, sent->question_len});
+}
+
+static void judge_against(sr_sent *sent, sr_span message, sr_verdict *verdict)
+{
+    sr_failure *failure = &verdict->failure;
+    verdict->sent = sent;
+    failure->key = sent->tsig.key;
+    if (failure->key != NULL) {
+        failure->status = sares_tsig_verify(&sent->tsig, message.data, message.len,
+                                            sr_unix_time() + sent->offset_s, &failure->info);
+    } else {
+        failure->status = SARES_OK;
+        failure->info =
+            (sares_tsig_info){.rcode = sr_get_u16(message.data + SR_AT_FLAGS) & SR_FLAG_RCODE};
+    }
+}
+
+void sr_session_judge(sr_session *session, uint8_t *message, size_t len, sr_verdict *verdict)
+{
+    *verdict = (sr_verdict){.failure = {SARES_EMALFORMED, .server = session->socket.server}};
+    sr_reader r = sr_reader_over(message, len);
+    sr_header header = sr_read_header(&r);
+    if ((header.flags & SR_FLAG_QR) == 0)
+        return;
+
+    /* Requests can share an ID, and then only the MAC tells which was answered. An unsigned one
+     * does not vouch for a reply that a later, signed one has refused. */
+    sr_span question = sr_message_question((sr_span){message, len});
+    for (sr_sent *sent = with_id(*bucket(session, header.id), header.id); sent != NULL;
+         sent = with_id(sent->same_bucket, header.id)) {
+        if (!claims_to_answer(header, question, sent) || (verdict->sent && !sent->tsig.key))
+            continue;
+        judge_against(sent, (sr_span){message, len}, verdict);
+        if (verdict->failure.status == SARES_OK || verdict->failure.info.authenticated)
+            break;
+    }
+    if (verdict->sent == NULL)
+        return;
+    if (verdict->failure.status != SARES_OK) {
+        sr_log_failure(&session->policy->log, &verdict->failure);
+        return;
+    }
+    bool verified = verdict->failure.key != NULL;
+    verdict->message =
+        (sr_span){message, verified ? sares_tsig_strip(message, &verdict->failure.info) : len};
+    if (sr_log_traces(&session->policy->log)) {
+        char rcode[SARES_MNEMONIC_MAX];
+        char detail[64];
+        snprintf(detail, sizeof detail, "%s%s, %s",
+                 sares_rcode_format(header.flags & SR_FLAG_RCODE, rcode),
+                 header.flags & SR_FLAG_TC ? ", truncated" : "",
+                 verified ? "verified" : "unsigned");
+        trace(session, verdict->sent, "reply from", len, detail);
+    }
+}

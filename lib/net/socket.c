@@ -1,0 +1,165 @@
+#include "net/socket.h"
+
+#include <errno.h>
+#include <netinet/in.h>
+#include <netinet/tcp.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#define PREFIX_LEN 2
+
+bool sr_socket_open(sr_socket *s, int family, bool tcp)
+{
+    *s = (sr_socket){.fd = -1, .tcp = tcp, .input = malloc(PREFIX_LEN + SR_MESSAGE_MAX)};
+    if (s->input == NULL) {
+        errno = ENOMEM;
+        return false;
+    }
+    s->fd = socket(family, (tcp ? SOCK_STREAM : SOCK_DGRAM) | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+    if (s->fd >= 0 && tcp)
+        setsockopt(s->fd, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
+    return s->fd >= 0;
+}
+
+bool sr_socket_bind(sr_socket *s, const sr_address *source)
+{
+    if (source->family == 0)
+        return true;
+    if (source->port != 0)
+        setsockopt(s->fd, SOL_SOCKET, SO_REUSEADDR, &(int){1}, sizeof(int));
+    struct sockaddr_storage address;
+    socklen_t len = sr_address_to_socket(source, &address);
+    return bind(s->fd, (struct sockaddr *)&address, len) == 0;
+}
+
+bool sr_socket_connect(sr_socket *s, const struct sockaddr *server, socklen_t len)
+{
+    s->server = sr_address_from_socket(server);
+    sr_address_format(&s->server, s->server_text);
+    return connect(s->fd, server, len) == 0 || errno == EINPROGRESS;
+}
+
+void sr_socket_close(sr_socket *s)
+{
+    int saved = errno;
+    if (s->fd >= 0)
+        close(s->fd);
+    sr_writer_clear(&s->output);
+    free(s->input);
+    *s = (sr_socket){.fd = -1};
+    errno = saved;
+}
+
+sr_address sr_address_from_socket(const struct sockaddr *address)
+{
+    sr_address out = {.family = address->sa_family};
+    if (out.family == AF_INET) {
+        const struct sockaddr_in *in = (const void *)address;
+        out.port = ntohs(in->sin_port);
+        memcpy(out.bytes, &in->sin_addr, sizeof in->sin_addr);
+    } else if (out.family == AF_INET6) {
+        const struct sockaddr_in6 *in6 = (const void *)address;
+        out.port = ntohs(in6->sin6_port);
+        memcpy(out.bytes, &in6->sin6_addr, sizeof in6->sin6_addr);
+    }
+    return out;
+}
+
+socklen_t sr_address_to_socket(const sr_address *address, struct sockaddr_storage *out)
+{
+    if (address->family == AF_INET) {
+        struct sockaddr_in in = {.sin_family = AF_INET, .sin_port = htons(address->port)};
+        memcpy(&in.sin_addr, address->bytes, sizeof in.sin_addr);
+        memcpy(out, &in, sizeof in);
+        return sizeof in;
+    }
+    struct sockaddr_in6 in6 = {.sin6_family = AF_INET6, .sin6_port = htons(address->port)};
+    memcpy(&in6.sin6_addr, address->bytes, sizeof in6.sin6_addr);
+    memcpy(out, &in6, sizeof in6);
+    return sizeof in6;
+}
+
+uint8_t *sr_socket_reserve(sr_socket *s, size_t capacity)
+{
+    s->output.failed = false;
+    uint8_t *room = sr_writer_room(&s->output, PREFIX_LEN + capacity);
+    return room != NULL && s->tcp ? room + PREFIX_LEN : room;
+}
+
+void sr_socket_commit(sr_socket *s, size_t len)
+{
+    if (s->tcp)
+        sr_write_u16(&s->output, (uint16_t)len);
+    s->output.len += len;
+}
+
+static bool should_wait(void)
+{
+    return errno == EAGAIN || errno == EINTR;
+}
+
+sr_io sr_socket_flush(sr_socket *s)
+{
+    sr_io result = SR_IO_DONE;
+    while (s->output_sent < s->output.len) {
+        ssize_t sent = send(s->fd, s->output.data + s->output_sent, s->output.len - s->output_sent,
+                            MSG_NOSIGNAL);
+        if (sent < 0 && s->tcp)
+            return should_wait() ? SR_IO_WAIT : SR_IO_FAILED;
+        if (sent < 0) {
+            result = should_wait() || errno == ENOBUFS ? SR_IO_DONE : SR_IO_FAILED;
+            break;
+        }
+        s->output_sent += (size_t)sent;
+    }
+    s->output.len = s->output_sent = 0;
+    return result;
+}
+
+static sr_io read_until(sr_socket *s, size_t goal, int flags)
+{
+    while (s->input_len < goal) {
+        ssize_t got = recv(s->fd, s->input + s->input_len, goal - s->input_len, flags);
+        if (got == 0)
+            errno = 0;
+        if (got <= 0)
+            return should_wait() ? SR_IO_WAIT : SR_IO_FAILED;
+        s->input_len += (size_t)got;
+    }
+    return SR_IO_DONE;
+}
+
+static sr_io receive_frame(sr_socket *s, size_t *len)
+{
+    sr_io io = read_until(s, PREFIX_LEN, 0);
+    if (io != SR_IO_DONE)
+        return io;
+    *len = sr_get_u16(s->input);
+    if (*len < SR_HEADER_LEN) {
+        errno = EBADMSG;
+        return SR_IO_FAILED;
+    }
+    io = read_until(s, PREFIX_LEN + *len - 1, 0);
+    return io == SR_IO_DONE ? read_until(s, PREFIX_LEN + *len, MSG_PEEK) : io;
+}
+
+sr_io sr_socket_receive(sr_socket *s, uint8_t **message, size_t *len)
+{
+    *message = s->input + PREFIX_LEN;
+    if (s->tcp)
+        return receive_frame(s, len);
+    ssize_t got = recv(s->fd, *message, SR_MESSAGE_MAX, 0);
+    if (got < 0)
+        return should_wait() ? SR_IO_WAIT : SR_IO_FAILED;
+    *len = (size_t)got;
+    return SR_IO_DONE;
+}
+
+void sr_socket_consume(sr_socket *s)
+{
+    if (!s->tcp)
+        return;
+    uint8_t last;
+    recv(s->fd, &last, 1, 0);
+    s->input_len = 0;
+}

@@ -1,0 +1,105 @@
+#include "query/lookup.h"
+
+#include "net/resolver.h"
+
+static void on_reply(void *arg, sr_exchange *exchange);
+
+static sares_status ask(sr_lookup *lookup)
+{
+    uint8_t question[SR_QUESTION_MAX];
+    sr_writer w = sr_writer_over(question, sizeof question);
+    sr_write_question(&w, lookup->name, lookup->type, SARES_CLASS_IN);
+    return sr_resolver_ask(lookup->request, (sr_span){question, w.len},
+                           lookup->flags & SARES_QUERY_NO_RECURSION ? 0 : SR_FLAG_RD,
+                           lookup->flags & SARES_QUERY_DNSSEC_RECORDS, on_reply, lookup);
+}
+
+sares_status sr_lookup_start(sr_lookup *lookup, sares_request *request, const uint8_t *name,
+                             uint16_t type, unsigned flags, sr_lookup_fn *done)
+{
+    lookup->reply = NULL;
+    lookup->answer = (sr_answer){.alias_ttl = INT32_MAX};
+    lookup->verified = true;
+    lookup->request = request;
+    lookup->done = done;
+    lookup->flags = flags;
+    lookup->type = type;
+    sr_name_copy(lookup->name, name);
+    return ask(lookup);
+}
+
+void sr_lookup_clear(sr_lookup *lookup)
+{
+    sares_reply_free(lookup->reply);
+    lookup->reply = NULL;
+}
+
+static void describe(const sr_lookup *lookup, sares_error *error)
+{
+    const char *name = SR_NAME_TEXT(lookup->answer.owner);
+    sares_status status = lookup->answer.status;
+    char type[SARES_MNEMONIC_MAX];
+    if (status == SARES_ENXDOMAIN)
+        sr_error_set(error, status, "NXDOMAIN: %s does not exist", name);
+    else if (status == SARES_ENODATA)
+        sr_error_set(error, status, "%s has no %s record", name,
+                     sares_type_format(lookup->type, type));
+    else if (status == SARES_ELIMIT)
+        sr_error_set(error, status, "the aliases loop, or number more than %d, at %s",
+                     SR_ALIASES_MAX, name);
+    else
+        sr_error_set(error, status,
+                     "%s is delegated to other servers: ask one of those, or a recursive resolver "
+                     "(server %s)",
+                     name, lookup->reply->server);
+    error->authenticated = lookup->verified;
+    error->rcode = lookup->reply->rcode;
+    memcpy(error->server, lookup->reply->server, sizeof error->server);
+}
+
+static void fail(sr_lookup *lookup, const sares_error *error)
+{
+    sr_lookup_clear(lookup);
+    lookup->answer.status = error->status;
+    lookup->answer.owner = lookup->name;
+    lookup->done(lookup, error);
+}
+
+/* Adds this reply's part of the chain to what earlier ones gave. */
+static void extend_answer(sr_lookup *lookup)
+{
+    sr_answer answer = sr_answer_of(lookup->reply, lookup->name, lookup->type);
+    answer.aliases += lookup->answer.aliases;
+    if (answer.aliases > SR_ALIASES_MAX)
+        answer.status = SARES_ELIMIT;
+    if (lookup->answer.alias_ttl < answer.alias_ttl)
+        answer.alias_ttl = lookup->answer.alias_ttl;
+    lookup->answer = answer;
+    lookup->reply->status = answer.status;
+    lookup->verified &= lookup->reply->verified;
+}
+
+static void on_reply(void *arg, sr_exchange *exchange)
+{
+    sr_lookup *lookup = arg;
+    sares_error error;
+    if (sr_exchange_result(exchange, &lookup->reply, &error) != SARES_OK) {
+        if (lookup->answer.aliases > 0)
+            sr_error_reword(&error, "following an alias to %s: %s", SR_NAME_TEXT(lookup->name),
+                            error.message);
+        fail(lookup, &error);
+        return;
+    }
+    extend_answer(lookup);
+    const sr_answer *answer = &lookup->answer;
+    if (answer->unfinished && answer->status != SARES_ELIMIT && lookup->flags & SR_LOOKUP_FOLLOW) {
+        sr_name_copy(lookup->name, answer->owner);
+        sr_lookup_clear(lookup);
+        if (sr_fail_if(ask(lookup), &error) != SARES_OK)
+            fail(lookup, &error);
+        return;
+    }
+    if (answer->status != SARES_OK)
+        describe(lookup, &error);
+    lookup->done(lookup, answer->status == SARES_OK ? NULL : &error);
+}

@@ -1,0 +1,38 @@
+/* One question and its answer, for features to build on. */
+#ifndef SR_LOOKUP_H
+#define SR_LOOKUP_H
+
+#include "net/client.h"
+#include "wire/answer.h"
+
+#include <sares/query.h>
+
+/* Beside the public query flags: ask again where the server left an alias chain unfinished. */
+#define SR_LOOKUP_FOLLOW (1U << 31)
+
+typedef struct sr_lookup sr_lookup;
+
+/* `error` is NULL if `lookup->answer.status` is SARES_OK. The callback may free or reuse
+ * `lookup`, after sr_lookup_clear. */
+typedef void sr_lookup_fn(sr_lookup *lookup, const sares_error *error);
+
+/* Embedded in its user's state. */
+struct sr_lookup {
+    sares_reply *reply; /* the last; NULL if there was no usable one */
+    sr_answer answer;   /* over all replies. Its status is the failure's if `reply` is NULL */
+    bool verified;      /* all replies were */
+
+    sares_request *request;
+    sr_lookup_fn *done;
+    unsigned flags;
+    uint16_t type;
+    uint8_t name[SARES_NAME_MAX]; /* in the last question */
+};
+
+sares_status sr_lookup_start(sr_lookup *lookup, sares_request *request, const uint8_t *name,
+                             uint16_t type, unsigned flags, sr_lookup_fn *done);
+
+/* Frees the reply. Harmless on a zeroed lookup. */
+void sr_lookup_clear(sr_lookup *lookup);
+
+#endif

@@ -1,0 +1,77 @@
+#include "query/lookup.h"
+
+#include <stdlib.h>
+
+#define KNOWN_FLAGS (2U * SARES_QUERY_DNSSEC_RECORDS - 1)
+
+typedef struct {
+    sares_request request;
+    sr_lookup lookup;
+    sares_query_fn *done;
+    void *arg;
+} query;
+
+static void on_answer(sr_lookup *lookup, const sares_error *error)
+{
+    query *q = SR_CONTAINER(lookup, query, lookup);
+    sares_status status = lookup->answer.status;
+    if (lookup->reply != NULL && status != SARES_ELIMIT &&
+        (lookup->flags & SARES_QUERY_KEEP_NEGATIVE))
+        status = SARES_OK;
+    if (status != SARES_OK)
+        sr_lookup_clear(lookup);
+    q->done(q->arg, status, lookup->reply, status == SARES_OK ? NULL : error);
+    free(q);
+}
+
+static bool is_askable(uint16_t type)
+{
+    return type != 0 && type != SARES_TYPE_OPT &&
+           (type < SARES_TYPE_TKEY || type > SARES_TYPE_AXFR);
+}
+
+sares_status sares_query_start(sares_client *client, const char *name, uint16_t type,
+                               unsigned flags, sares_query_fn *done, void *arg,
+                               sares_request **request, sares_error *error)
+{
+    char type_text[SARES_MNEMONIC_MAX];
+    if (client == NULL || done == NULL || (flags & ~KNOWN_FLAGS))
+        return SR_FAIL(error, SARES_EINVAL, "a client, a callback and known flags are required");
+    if (!is_askable(type))
+        return SR_FAIL(error, SARES_EINVAL, "an ordinary query cannot ask for %s",
+                       sares_type_format(type, type_text));
+    uint8_t wire_name[SARES_NAME_MAX];
+    sares_status status = sares_name_parse(name, NULL, wire_name, error);
+    if (status != SARES_OK)
+        return status;
+    query *q = malloc(sizeof *q);
+    if (q == NULL)
+        return sr_fail_plain(error, SARES_ENOMEM);
+    sr_request_init(&q->request, client);
+    q->done = done;
+    q->arg = arg;
+    status = sr_lookup_start(&q->lookup, &q->request, wire_name, type, flags, on_answer);
+    if (status != SARES_OK)
+        free(q);
+    else if (request != NULL)
+        *request = &q->request;
+    return sr_fail_if(status, error);
+}
+
+static void settle(void *waiter, sares_status status, sares_reply *reply, const sares_error *error)
+{
+    sr_waiter_settle(waiter, status, reply, error);
+}
+
+sares_status sares_query(sares_client *client, const char *name, uint16_t type, unsigned flags,
+                         sares_reply **reply, sares_error *error)
+{
+    sr_waiter waiter;
+    sares_status status = sr_waiter_init(&waiter, client, error);
+    if (status == SARES_OK)
+        status = sares_query_start(client, name, type, flags, settle, &waiter, NULL, error);
+    if (status == SARES_OK)
+        status = sr_waiter_wait(&waiter, client);
+    *reply = waiter.result;
+    return status;
+}

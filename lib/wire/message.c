@@ -1,0 +1,130 @@
+#include "wire/message.h"
+
+#include "wire/rdata.h"
+
+/* The size that avoids fragmentation on nearly every path. */
+#define EDNS_UDP_SIZE 1232
+#define EDNS_DO 0x8000
+
+sr_header sr_read_header(sr_reader *r)
+{
+    sr_span s = sr_read_span(r, SR_HEADER_LEN);
+    if (s.len == 0)
+        return (sr_header){0};
+    return (sr_header){sr_get_u16(s.data),     sr_get_u16(s.data + 2), sr_get_u16(s.data + 4),
+                       sr_get_u16(s.data + 6), sr_get_u16(s.data + 8), sr_get_u16(s.data + 10)};
+}
+
+void sr_write_header(sr_writer *w, sr_header header)
+{
+    sr_write_u16(w, header.id);
+    sr_write_u16(w, header.flags);
+    sr_write_u16(w, header.qdcount);
+    sr_write_u16(w, header.ancount);
+    sr_write_u16(w, header.nscount);
+    sr_write_u16(w, header.arcount);
+}
+
+bool sr_message_outline(sr_span message, sr_outline *outline)
+{
+    sr_reader r = sr_reader_over(message.data, message.len);
+    sr_header header = sr_read_header(&r);
+    *outline = (sr_outline){.header = header};
+    for (unsigned i = 0; i < header.qdcount && !r.failed; i++) {
+        sr_skip_name(&r);
+        sr_read_span(&r, 4);
+    }
+    outline->records_at = r.at;
+    uint16_t type = 0;
+    unsigned count = (unsigned)header.ancount + header.nscount + header.arcount;
+    for (unsigned i = 0; i < count && !r.failed; i++) {
+        outline->last_record_at = r.at;
+        sr_skip_name(&r);
+        type = sr_read_u16(&r);
+        sr_read_span(&r, 6);
+        sr_read_span(&r, sr_read_u16(&r));
+        outline->tsig_count += type == SARES_TYPE_TSIG;
+    }
+    outline->last_type = header.arcount > 0 ? type : 0;
+    return sr_reader_done(&r) && message.len <= SR_MESSAGE_MAX;
+}
+
+sr_span sr_message_question(sr_span message)
+{
+    sr_reader r = sr_reader_over(message.data, message.len);
+    sr_header header = sr_read_header(&r);
+    sr_read_plain_name(&r);
+    sr_read_span(&r, 4);
+    if (r.failed || header.qdcount != 1)
+        return (sr_span){NULL, 0};
+    return (sr_span){message.data + SR_HEADER_LEN, r.at - SR_HEADER_LEN};
+}
+
+bool sr_question_equal(sr_span a, sr_span b)
+{
+    if (a.len != b.len || a.len == 0)
+        return a.len == b.len;
+    return memcmp(a.data, b.data, a.len) == 0 ||
+           (sares_name_equal(a.data, b.data) &&
+            memcmp(a.data + a.len - 4, b.data + b.len - 4, 4) == 0);
+}
+
+void sr_message_count_additional(uint8_t *message, int change)
+{
+    uint8_t *count = message + SR_AT_ARCOUNT;
+    sr_put_u16(count, (uint16_t)(sr_get_u16(count) + change));
+}
+
+void sr_write_question(sr_writer *w, const uint8_t *name, uint16_t type, uint16_t rclass)
+{
+    sr_write_name(w, name);
+    sr_write_u16(w, type);
+    sr_write_u16(w, rclass);
+}
+
+void sr_write_opt(sr_writer *w, bool dnssec_ok)
+{
+    sr_write_record(w, &(sares_record){.owner = SR_ROOT,
+                                       .type = SARES_TYPE_OPT,
+                                       .rclass = EDNS_UDP_SIZE,
+                                       .ttl = dnssec_ok ? EDNS_DO : 0});
+}
+
+void sr_write_record(sr_writer *w, const sares_record *record)
+{
+    sr_write_question(w, record->owner, record->type, record->rclass);
+    sr_write_u32(w, record->ttl);
+    sr_write_u16(w, record->rdata_len);
+    sr_write(w, record->rdata, record->rdata_len);
+}
+
+sares_record sr_read_flat_record(sr_reader *r)
+{
+    sares_record record;
+    record.owner = sr_read_plain_name(r);
+    record.type = sr_read_u16(r);
+    record.rclass = sr_read_u16(r);
+    record.ttl = sr_read_u32(r);
+    sr_span rdata = sr_read_span(r, sr_read_u16(r));
+    record.rdata = rdata.data;
+    record.rdata_len = (uint16_t)rdata.len;
+    return record;
+}
+
+void sr_flatten_record(sr_reader *r, sr_writer *out)
+{
+    uint8_t *owner = sr_writer_room(out, SARES_NAME_MAX);
+    if (owner == NULL)
+        return;
+    out->len += sr_read_name(r, owner);
+    sr_span fixed = sr_read_span(r, SR_RECORD_FIXED_LEN);
+    if (fixed.len == 0)
+        return;
+    sr_write(out, fixed.data, SR_RECORD_FIXED_LEN);
+    size_t rdata_at = out->len;
+    if (!sr_rdata_expand(r, sr_get_u16(fixed.data), sr_get_u16(fixed.data + 8), out) ||
+        out->len - rdata_at > SARES_RDATA_MAX)
+        r->failed = true;
+    else if (!out->failed)
+        sr_put_u16(out->data + rdata_at - 2, (uint16_t)(out->len - rdata_at));
+}

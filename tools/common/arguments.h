@@ -1,0 +1,32 @@
+/* Reading the kinds of value that several tools take. */
+#ifndef TOOLS_ARGUMENTS_H
+#define TOOLS_ARGUMENTS_H
+
+#include <sares/sares.h>
+
+/* As sares_client_options.servers. */
+typedef struct {
+    char text[16 * SARES_ADDRESS_TEXT_MAX];
+} server_list;
+
+/* `what` names the value in the error. */
+sares_status parse_number(const char *text, const char *what, uint32_t min, uint32_t max,
+                          uint32_t *value, sares_error *error);
+sares_status parse_port(const char *text, uint16_t *port, sares_error *error);
+
+/* Reads seconds, which may have a fraction. */
+sares_status parse_seconds(const char *text, const char *what, uint32_t *ms, sares_error *error);
+
+/* Adds an address, or the addresses that the system's resolver gives for a name. That lookup is not
+ * signed, and need not be: a server proves itself with the key. */
+sares_status add_server(server_list *servers, const char *host, sares_error *error);
+
+/* Reads [ALG:]NAME:SECRET and wipes `text`, which may be in the process's argument list. */
+sares_status take_key_argument(char *text, sares_key **key, sares_error *error);
+
+void warn_if_weak(const sares_key *key);
+
+/* Describes what getopt_long refused, without echoing a value. */
+sares_status option_error(int result, char **argv, sares_error *error);
+
+#endif

@@ -1,0 +1,192 @@
+#include "common/options.h"
+
+#include "common/report.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Covers one retransmission, and still shows a wrong key's cause within two seconds. */
+#define GRACE_MS 1300
+#define OWN_OPTIONS_MAX 16
+
+enum {
+    OPTION_KEY_NAME = 256,
+    OPTION_TCP,
+    OPTION_TIMEOUT,
+    OPTION_RETRY_BADTIME,
+    OPTION_RESOLV_CONF,
+    OPTION_JSON,
+    OPTION_VERSION
+};
+
+static const char short_options[] = ":p:k:y:b:46vh";
+
+static const struct option long_options[] = {
+    {"key-name", required_argument, NULL, OPTION_KEY_NAME},
+    {"tcp", no_argument, NULL, OPTION_TCP},
+    {"timeout", required_argument, NULL, OPTION_TIMEOUT},
+    {"retry-badtime", no_argument, NULL, OPTION_RETRY_BADTIME},
+    {"resolv-conf", required_argument, NULL, OPTION_RESOLV_CONF},
+    {"json", no_argument, NULL, OPTION_JSON},
+    {"help", no_argument, NULL, 'h'},
+    {"version", no_argument, NULL, OPTION_VERSION}};
+
+static const char help[] =
+    "  @SERVER               address or name; may repeat (default: the system's resolvers)\n"
+    "  -p PORT               the servers' port (default: 53)\n"
+    "  -k FILE               sign with the key in FILE (default: $SARES_KEY_FILE)\n"
+    "  --key-name NAME       pick one of several keys in FILE\n"
+    "  -y [ALG:]NAME:SECRET  sign with this key (default algorithm: hmac-sha256)\n"
+    "  --tcp, -4, -6         use only TCP, IPv4 or IPv6\n"
+    "  -b ADDRESS            send from this address\n"
+    "  --timeout SECONDS     bound on one exchange, retries included (default: 5)\n"
+    "  --retry-badtime       after a verified BADTIME, retry once with the server's time\n"
+    "  --resolv-conf FILE    read FILE in place of /etc/resolv.conf\n"
+    "  --json                print one JSON object per line, failures included\n"
+    "  -v                    trace each exchange on standard error\n"
+    "  -h, --help, --version\n"
+    "\n"
+    "Exit status: 0 found or done, 1 no such name or record, 2 bad usage or input,\n"
+    "3 authentication failed, 4 no usable answer.\n";
+
+static unsigned flag_for(int option)
+{
+    switch (option) {
+    case '4':
+        return SARES_CLIENT_IPV4_ONLY;
+    case '6':
+        return SARES_CLIENT_IPV6_ONLY;
+    case 'v':
+        return SARES_CLIENT_TRACE;
+    case OPTION_TCP:
+        return SARES_CLIENT_TCP;
+    case OPTION_RETRY_BADTIME:
+        return SARES_CLIENT_RETRY_BADTIME;
+    default:
+        return 0;
+    }
+}
+
+static sares_status handle(common_options *options, const tool_syntax *syntax, int option,
+                           sares_error *error)
+{
+    sares_client_options *client = &options->client;
+    switch (option) {
+    case 'p':
+        return parse_port(optarg, &client->port, error);
+    case 'y':
+        return take_key_argument(optarg, &client->key, error);
+    case OPTION_TIMEOUT:
+        client->grace_ms = 0;
+        return parse_seconds(optarg, "--timeout", &client->timeout_ms, error);
+    case 'k':
+        options->key_file = optarg;
+        break;
+    case OPTION_KEY_NAME:
+        options->key_name = optarg;
+        break;
+    case 'b':
+        client->source = optarg;
+        break;
+    case OPTION_RESOLV_CONF:
+        client->resolv_conf = optarg;
+        break;
+    case OPTION_JSON:
+        break;
+    case 'h':
+        printf("%s%s\nExamples:\n%s", syntax->usage, help, syntax->examples);
+        exit(finish_output(0, EXIT_NO_ANSWER));
+    case OPTION_VERSION:
+        printf("%s %s\n", tool_name, sares_version());
+        exit(finish_output(0, EXIT_NO_ANSWER));
+    default:
+        if (flag_for(option) == 0)
+            return syntax->handle(syntax->arg, option, optarg, error);
+        client->flags |= flag_for(option);
+    }
+    return SARES_OK;
+}
+
+static sares_status sort_operands(common_options *options, int count, char **arguments,
+                                  sares_error *error)
+{
+    options->operands = arguments;
+    options->hosts = calloc((size_t)count + 1, sizeof *options->hosts);
+    if (options->hosts == NULL)
+        return set_error(error, SARES_ENOMEM, "out of memory");
+    for (int i = 0; i < count; i++) {
+        if (arguments[i][0] == '@')
+            options->hosts[options->host_count++] = arguments[i] + 1;
+        else
+            options->operands[options->operand_count++] = arguments[i];
+    }
+    return SARES_OK;
+}
+
+sares_status options_parse(common_options *options, const tool_syntax *syntax, int argc,
+                           char **argv, sares_error *error)
+{
+    *options = (common_options){.client.grace_ms = GRACE_MS};
+    /* Known first, so that a usage error comes as JSON too. */
+    for (int i = 1; i < argc; i++)
+        options->json |= strcmp(argv[i], "--json") == 0;
+
+    char all_short[sizeof short_options + OWN_OPTIONS_MAX];
+    snprintf(all_short, sizeof all_short, "%s%s", short_options, syntax->short_options);
+    struct option all_long[COUNT(long_options) + OWN_OPTIONS_MAX + 1] = {{0}};
+    memcpy(all_long, long_options, sizeof long_options);
+    for (size_t i = 0; i < OWN_OPTIONS_MAX && syntax->long_options[i].name != NULL; i++)
+        all_long[COUNT(long_options) + i] = syntax->long_options[i];
+
+    for (int option; (option = getopt_long(argc, argv, all_short, all_long, NULL)) != -1;) {
+        options->json |= option == OPTION_JSON;
+        sares_status status = option == '?' || option == ':'
+                                  ? option_error(option, argv, error)
+                                  : handle(options, syntax, option, error);
+        if (status != SARES_OK)
+            return status;
+    }
+    return sort_operands(options, argc - optind, argv + optind, error);
+}
+
+void options_clear(common_options *options)
+{
+    sares_key_free(options->client.key);
+    free(options->hosts);
+}
+
+static sares_status load_key(common_options *options, sares_error *error)
+{
+    const char *path = options->key_file;
+    if (options->client.key != NULL && (path != NULL || options->key_name != NULL))
+        return set_error(error, SARES_EINVAL, "-y cannot be combined with -k or --key-name");
+    if (options->client.key != NULL)
+        return SARES_OK;
+    const char *default_path = getenv("SARES_KEY_FILE");
+    if (path == NULL && default_path != NULL && default_path[0] != '\0')
+        path = default_path;
+    if (path != NULL)
+        return sares_key_load(path, options->key_name, &options->client.key, error);
+    if (options->key_name != NULL)
+        return set_error(error, SARES_EINVAL, "--key-name needs a key file: give one with -k");
+    return SARES_OK;
+}
+
+sares_status options_connect(common_options *options, sares_client **client, sares_error *error)
+{
+    sares_status status = load_key(options, error);
+    server_list servers = {""};
+    for (size_t i = 0; status == SARES_OK && i < options->host_count; i++)
+        status = add_server(&servers, options->hosts[i], error);
+    if (status != SARES_OK)
+        return status;
+    sares_client_options settings = options->client;
+    settings.servers = options->host_count > 0 ? servers.text : NULL;
+    settings.log = settings.flags & SARES_CLIENT_TRACE ? log_to_stderr : NULL;
+    if (settings.key != NULL)
+        warn_if_weak(settings.key);
+    else
+        settings.flags |= SARES_CLIENT_ALLOW_UNSIGNED;
+    return sares_client_new(&settings, client, error);
+}

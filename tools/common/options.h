@@ -1,0 +1,39 @@
+/* The options that lookup-hip, sares-query and sares-key share. */
+#ifndef TOOLS_OPTIONS_H
+#define TOOLS_OPTIONS_H
+
+#include "common/arguments.h"
+
+#include <getopt.h>
+
+/* Values from here on are free for a tool's own long options. */
+#define OPTION_OWN 512
+
+typedef struct {
+    const char *usage; /* what --help prints before the shared options */
+    const char *examples;
+    const char *short_options;
+    const struct option *long_options;
+    sares_status (*handle)(void *arg, int option, char *value, sares_error *error);
+    void *arg;
+} tool_syntax;
+
+typedef struct {
+    sares_client_options client; /* but for `servers`; it owns `key` */
+    const char *key_file, *key_name;
+    char **hosts; /* the @SERVER arguments */
+    size_t host_count;
+    char **operands; /* the other arguments */
+    size_t operand_count;
+    bool json;
+} common_options;
+
+/* Exits after --help and --version. options_clear is due either way. */
+sares_status options_parse(common_options *options, const tool_syntax *syntax, int argc,
+                           char **argv, sares_error *error);
+void options_clear(common_options *options);
+
+/* Loads the key, if one was named, into `options->client.key`, and makes the client. */
+sares_status options_connect(common_options *options, sares_client **client, sares_error *error);
+
+#endif

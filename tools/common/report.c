@@ -1,0 +1,123 @@
+#include "common/report.h"
+
+#include "common/json.h"
+
+#include <errno.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+int exit_code_for(sares_status status)
+{
+    switch (sares_status_kind(status)) {
+    case SARES_KIND_SUCCESS:
+        return 0;
+    case SARES_KIND_NOT_FOUND:
+        return EXIT_NOT_FOUND;
+    case SARES_KIND_INPUT:
+        return EXIT_USAGE;
+    case SARES_KIND_SERVER_REJECTED:
+    case SARES_KIND_REPLY_REJECTED:
+        return EXIT_AUTHENTICATION;
+    default:
+        return EXIT_NO_ANSWER;
+    }
+}
+
+void say(const char *format, ...)
+{
+    char line[2048];
+    va_list args;
+    va_start(args, format);
+    vsnprintf(line, sizeof line, format, args);
+    va_end(args);
+    char escaped[4 * sizeof line];
+    size_t len = 0;
+    for (const unsigned char *c = (unsigned char *)line; *c != '\0'; c++)
+        len += (size_t)snprintf(escaped + len, sizeof escaped - len,
+                                *c >= ' ' && *c <= '~' ? "%c" : "\\%03d", *c);
+    fflush(stdout);
+    fprintf(stderr, "%s: %.*s\n", tool_name, (int)len, escaped);
+}
+
+sares_status set_error(sares_error *error, sares_status status, const char *format, ...)
+{
+    sares_error fresh = {.status = status};
+    va_list args;
+    va_start(args, format);
+    vsnprintf(fresh.message, sizeof fresh.message, format, args);
+    va_end(args);
+    *error = fresh;
+    return status;
+}
+
+static const char *tsig_state(bool verified, const sares_error *error)
+{
+    if (error == NULL)
+        return verified ? "verified" : "none";
+    if (exit_code_for(error->status) == EXIT_AUTHENTICATION && error->status != SARES_EHIT)
+        return "failed";
+    return error->authenticated ? "verified" : "none";
+}
+
+void json_error_members(const sares_error *error)
+{
+    json_text("error", error->message);
+    json_text("code", sares_status_name(error->status));
+    if (error->server[0] != '\0') {
+        json_text("server", error->server);
+        json_bool("authenticated", error->authenticated);
+    }
+    if (error->server_time != 0) {
+        json_number("server_time", error->server_time);
+        json_number("skew", error->skew_s);
+    }
+}
+
+void json_open_result(const char *name, bool verified, const sares_error *error)
+{
+    sares_status status = error != NULL ? error->status : SARES_OK;
+    json_open(NULL, '{');
+    json_text("name", name);
+    json_text("status", status == SARES_OK          ? "ok"
+                        : status == SARES_ENXDOMAIN ? "nxdomain"
+                        : status == SARES_ENODATA   ? "nodata"
+                                                    : "error");
+    json_text("tsig", tsig_state(verified, error));
+    json_text("dnssec", "unchecked");
+    if (exit_code_for(status) > EXIT_NOT_FOUND)
+        json_error_members(error);
+}
+
+int report_failure(bool json, const char *name, const sares_error *error)
+{
+    int code = exit_code_for(error->status);
+    if (name != NULL && code != EXIT_NOT_FOUND && error->status != SARES_ESYNTAX)
+        say("%.1024s: %s", name, error->message);
+    else if (!json || code != EXIT_NOT_FOUND)
+        say("%s", error->message);
+    if (json) {
+        json_open_result(name, false, error);
+        json_open("records", '[');
+        json_close(']');
+        json_open("addresses", '[');
+        json_close(']');
+        json_close('}');
+    }
+    return code;
+}
+
+void log_to_stderr(void *arg, sares_log_level level, const char *message)
+{
+    (void)arg;
+    say("%s%s", level == SARES_LOG_WARNING ? "warning: " : "", message);
+}
+
+int finish_output(int code, int failure_code)
+{
+    errno = 0;
+    if (fflush(stdout) == 0 && !ferror(stdout))
+        return code;
+    say("cannot write the output%s%s", errno != 0 ? ": " : "", errno != 0 ? strerror(errno) : "");
+    return failure_code;
+}

@@ -1,0 +1,45 @@
+/* Messages on standard error, exit codes, and the JSON fields that the tools share. */
+#ifndef TOOLS_REPORT_H
+#define TOOLS_REPORT_H
+
+#include <sares/sares.h>
+
+#define PRINTF_LIKE(format_at, first_at) __attribute__((format(printf, format_at, first_at)))
+#define COUNT(array) (sizeof(array) / sizeof((array)[0]))
+
+/* Each tool defines it. */
+extern const char tool_name[];
+
+enum {
+    EXIT_NOT_FOUND = 1,
+    EXIT_USAGE = 2,
+    EXIT_AUTHENTICATION = 3,
+    EXIT_NO_ANSWER = 4
+};
+
+int exit_code_for(sares_status status);
+
+/* One line on standard error after the tool's name, with what is not printable ASCII escaped. */
+void say(const char *format, ...) PRINTF_LIKE(1, 2);
+
+/* Fills `error` and returns `status`. Arguments may point into `error`. */
+sares_status set_error(sares_error *error, sares_status status, const char *format, ...)
+    PRINTF_LIKE(3, 4);
+
+/* Reports a failure about `name`, or about the whole run if that is NULL: on standard error, and
+ * with `json` also as an object. Returns the exit code. */
+int report_failure(bool json, const char *name, const sares_error *error);
+
+/* Opens an object with `name`, `status`, `tsig` and `dnssec`. `error` is NULL for success. */
+void json_open_result(const char *name, bool verified, const sares_error *error);
+
+/* The members that describe `error`. */
+void json_error_members(const sares_error *error);
+
+/* A sares_log_fn for -v. */
+void log_to_stderr(void *arg, sares_log_level level, const char *message);
+
+/* Flushes standard output. Returns `code`, or `failure_code` if the output was not all written. */
+int finish_output(int code, int failure_code);
+
+#endif

@@ -1,0 +1,157 @@
+#include "lookup-hip/print.h"
+
+#include "common/json.h"
+#include "common/report.h"
+
+#include <stdio.h>
+#include <strings.h>
+
+/* Types whose whole data is written as base64 and as an IPv6 address. */
+#define AS_BASE64 61 /* OPENPGPKEY */
+#define AS_IPV6 SARES_TYPE_AAAA
+
+/* The text lasts until the next call. */
+static const char *text_of(uint16_t type, const uint8_t *data, size_t len)
+{
+    static char text[2 * SARES_RDATA_MAX];
+    sares_record record = {(const uint8_t *)"", data, 0, type, SARES_CLASS_IN, (uint16_t)len};
+    sares_record_format(&record, SARES_FORMAT_DATA_ONLY, text, sizeof text, NULL);
+    return text;
+}
+
+static const char *hit_text(const uint8_t *hit, size_t len)
+{
+    if (len == SARES_HIT_LEN)
+        return text_of(AS_IPV6, hit, len);
+    static char hex[2 * UINT8_MAX + 1];
+    for (size_t i = 0; i < len; i++)
+        snprintf(hex + 2 * i, 3, "%02X", hit[i]);
+    return hex;
+}
+
+static const char *scheme_name(sares_hit_scheme scheme)
+{
+    static const char *const names[] = {NULL, "HIPv1", "HIPv2", "DET"};
+    return (size_t)scheme < COUNT(names) ? names[scheme] : "unknown";
+}
+
+static void json_addresses(const sares_host *host, const char *error_key)
+{
+    json_open("addresses", '[');
+    for (size_t i = 0; host != NULL && i < host->address_count; i++)
+        json_text(NULL, host->addresses[i].text);
+    json_close(']');
+    if (host != NULL && host->status != SARES_OK)
+        json_text(error_key, host->error);
+}
+
+static void json_record(const sares_hip_record *record)
+{
+    bool derived = record->scheme != SARES_HIT_NONE;
+    json_open(NULL, '{');
+    json_number("algorithm", record->algorithm);
+    json_text("hi", text_of(AS_BASE64, record->hi, record->hi_len));
+    json_text("hit", derived ? hit_text(record->hit, sizeof record->hit) : NULL);
+    json_text("published_hit", hit_text(record->published_hit, record->published_hit_len));
+    if (derived)
+        json_bool("hit_matches", record->hit_matches);
+    else
+        json_text("hit_matches", NULL);
+    json_text("hit_scheme", scheme_name(record->scheme));
+    json_number("ttl", record->ttl);
+    json_open("rvs", '[');
+    for (size_t i = 0; i < record->rvs_count; i++) {
+        json_open(NULL, '{');
+        json_text("name", record->rvs[i]->name);
+        json_addresses(record->rvs[i], "error");
+        json_close('}');
+    }
+    json_close(']');
+    json_close('}');
+}
+
+static void print_json(const sares_hip_result *result)
+{
+    static const sares_error no_data[] = {{.status = SARES_ENODATA},
+                                          {.status = SARES_ENODATA, .authenticated = true}};
+    json_open_result(result->name, result->verified,
+                     result->record_count == 0 ? &no_data[result->verified] : NULL);
+    json_text("canonical_name", result->canonical_name);
+    json_open("records", '[');
+    for (size_t i = 0; i < result->record_count; i++)
+        json_record(result->records[i]);
+    json_close(']');
+    json_addresses(result->owner, "addresses_error");
+    if (result->fault_count > 0) {
+        json_open("faults", '[');
+        for (size_t i = 0; i < result->fault_count; i++)
+            json_text(NULL, result->faults[i].error);
+        json_close(']');
+    }
+    json_close('}');
+}
+
+static void print_host(const char *label, const sares_host *host)
+{
+    fputs(label, stdout);
+    fputs(host->name, stdout);
+    for (size_t i = 0; i < host->address_count; i++) {
+        fputs("  ", stdout);
+        fputs(host->addresses[i].text, stdout);
+    }
+    puts(host->status == SARES_OK  ? ""
+         : host->address_count > 0 ? "  (incomplete)"
+                                   : "  (no address)");
+    if (host->status != SARES_OK)
+        say("warning: %s: %s", host->name, host->error);
+}
+
+static void print_record(const sares_hip_record *record)
+{
+    static const char *const algorithms[] = {NULL, "DSA", "RSA", "ECDSA", "EdDSA"};
+    if (record->algorithm > 0 && record->algorithm < COUNT(algorithms))
+        printf("  %s identity, TTL %u\n", algorithms[record->algorithm], record->ttl);
+    else
+        printf("  identity with algorithm %u, TTL %u\n", record->algorithm, record->ttl);
+    if (record->scheme == SARES_HIT_NONE)
+        fputs("    HIT  none can be derived (unchecked: published as ", stdout);
+    else
+        printf("    HIT  %s (%s, %s", hit_text(record->hit, sizeof record->hit),
+               scheme_name(record->scheme),
+               record->hit_matches ? "as published" : "MISMATCH: published as ");
+    if (!record->hit_matches)
+        fputs(hit_text(record->published_hit, record->published_hit_len), stdout);
+    fputs(")\n    HI   ", stdout);
+    puts(text_of(AS_BASE64, record->hi, record->hi_len));
+    for (size_t i = 0; i < record->rvs_count; i++)
+        print_host("    RVS  ", record->rvs[i]);
+}
+
+static void print_text(const sares_hip_result *result)
+{
+    fputs(result->name, stdout);
+    puts(result->verified ? "  (TSIG verified)" : "  (not signed)");
+    if (strcasecmp(result->name, result->canonical_name) != 0)
+        printf("  alias of %s\n", result->canonical_name);
+    if (result->record_count == 0)
+        puts("  no HIP record");
+    for (size_t i = 0; i < result->record_count; i++)
+        print_record(result->records[i]);
+    if (result->owner != NULL)
+        print_host("  Host   ", result->owner);
+}
+
+int print_result(const sares_hip_result *result, bool json)
+{
+    if (json)
+        print_json(result);
+    else
+        print_text(result);
+    int code = result->record_count > 0 ? 0 : EXIT_NOT_FOUND;
+    for (size_t i = 0; i < result->fault_count; i++) {
+        say("warning: %s: %s", result->name, result->faults[i].error);
+        if (result->faults[i].status == SARES_EHIT)
+            code = EXIT_AUTHENTICATION;
+    }
+    return code;
+}
