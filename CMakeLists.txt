@@ -27,14 +27,13 @@ endif()
 
 find_package(Threads REQUIRED)
 find_package(OpenSSL 3 REQUIRED COMPONENTS Crypto)
-# Distributions ship c-ares with and without its CMake package, so look for the files.
-find_path(CARES_INCLUDE_DIR ares.h)
-find_library(CARES_LIBRARY cares)
-if(NOT CARES_INCLUDE_DIR OR NOT CARES_LIBRARY)
+include(pkgconfig/sares-dependencies.cmake)
+if(NOT TARGET sares::cares)
   message(FATAL_ERROR "c-ares 1.18 or later is needed (Debian: libc-ares-dev; Fedora: c-ares-devel)")
 endif()
 
 add_subdirectory(lib)
+add_subdirectory(pkgconfig)
 if(SARES_TOOLS)
   add_subdirectory(tools)
 endif()

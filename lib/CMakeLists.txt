@@ -4,10 +4,9 @@ add_library(sares_objects OBJECT ${sources})
 set_target_properties(sares_objects PROPERTIES
   POSITION_INDEPENDENT_CODE ON C_VISIBILITY_PRESET hidden)
 target_include_directories(sares_objects PRIVATE . ../include)
-target_include_directories(sares_objects SYSTEM PRIVATE ${CARES_INCLUDE_DIR})
 target_compile_definitions(sares_objects PRIVATE OPENSSL_NO_DEPRECATED CARES_NO_DEPRECATED)
 target_compile_options(sares_objects PRIVATE ${SARES_WARNINGS})
-target_link_libraries(sares_objects PRIVATE OpenSSL::Crypto Threads::Threads)
+target_link_libraries(sares_objects PRIVATE sares::cares OpenSSL::Crypto Threads::Threads)
 
 add_library(sares SHARED $<TARGET_OBJECTS:sares_objects>)
 add_library(sares_static STATIC $<TARGET_OBJECTS:sares_objects>)
@@ -16,10 +15,9 @@ set_target_properties(sares_static PROPERTIES OUTPUT_NAME sares EXPORT_NAME stat
 foreach(target sares sares_static)
   target_include_directories(${target} INTERFACE
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
-    $<BUILD_INTERFACE:${CARES_INCLUDE_DIR}>
     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
   # c-ares is public: a program that attaches to a channel calls it too.
-  target_link_libraries(${target} PUBLIC ${CARES_LIBRARY} PRIVATE OpenSSL::Crypto Threads::Threads)
+  target_link_libraries(${target} PUBLIC sares::cares PRIVATE OpenSSL::Crypto Threads::Threads)
 endforeach()
 add_library(sares::sares ALIAS sares)
 add_library(sares::static ALIAS sares_static)

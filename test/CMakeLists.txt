@@ -10,7 +10,8 @@ foreach(kind unit interop)
   target_include_directories(test-${kind} PRIVATE . ../lib)
   target_compile_options(test-${kind} PRIVATE -Wall)
   target_compile_definitions(test-${kind} PRIVATE
-    SOURCE_DIR="${PROJECT_SOURCE_DIR}" BUILD_DIR="${PROJECT_BINARY_DIR}")
+    SOURCE_DIR="${PROJECT_SOURCE_DIR}" BUILD_DIR="${PROJECT_BINARY_DIR}"
+    TEST_C_FLAGS="${CMAKE_C_FLAGS}")
   target_link_libraries(test-${kind} PRIVATE
     sares_static ${CUNIT_LIBRARY} ${JANSSON_LIBRARY} OpenSSL::Crypto Threads::Threads)
 endforeach()

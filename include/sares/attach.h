@@ -13,13 +13,27 @@ struct ares_channeldata;
 /* Thread-safe, so it serves a channel with an event thread, and copies made by ares_dup. */
 typedef struct sares_attachment sares_attachment;
 
-/* Flags for sares_attach. */
+/* Flags for sares_attach_options. */
 enum {
     /* Talk unsigned to servers that have no key, instead of sending them nothing. */
     SARES_ATTACH_ALLOW_UNSIGNED = 1 << 0,
     /* Log at SARES_LOG_TRACE too. */
     SARES_ATTACH_TRACE = 1 << 1
 };
+
+/* Start from all zeros. */
+typedef struct sares_attach_options {
+    /* Give one of `key_file`, `key` and `keyring`. */
+    const char *key_file;
+    const char *key_name; /* picks one of several keys in `key_file` */
+    sares_key *key;
+    sares_keyring *keyring;
+
+    sares_log_fn *log;
+    void *log_arg;
+    unsigned flags;
+    uint64_t reserved[8];
+} sares_attach_options;
 
 /* Takes over the socket functions of `channel`, which must not be set again, and empties its cache.
  * From c-ares 1.23 on, that also fixes its server list against reloads of resolv.conf. The event
@@ -28,14 +42,12 @@ enum {
  *
  * On failure the channel is NOT protected: SARES_EBUSY if it has queries in flight, and
  * SARES_EUNSUPPORTED if it has an event thread and sares was built with c-ares before 1.34. */
-SARES_API sares_status sares_attach(struct ares_channeldata *channel, sares_keyring *keyring,
-                                    unsigned flags, sares_attachment **attachment,
-                                    sares_error *error);
+SARES_API sares_status sares_attach(struct ares_channeldata *channel,
+                                    const sares_attach_options *options,
+                                    sares_attachment **attachment, sares_error *error);
 
 /* Call after ares_destroy of the channel and of its copies. Takes NULL. */
 SARES_API void sares_attachment_free(sares_attachment *attachment);
-
-SARES_API void sares_attachment_set_log(sares_attachment *attachment, sares_log_fn *log, void *arg);
 
 /* c-ares reports a wrong key as a timeout or a refusal. This gives the real cause: the latest
  * failure on the channel, which it then forgets. SARES_OK if there was none. */

@@ -9,6 +9,7 @@
 SARES_BEGIN_DECLS
 
 #define SARES_HIT_LEN 16
+#define SARES_HIT_TEXT_MAX 48
 
 /* A record's PK algorithm. */
 enum {
@@ -56,7 +57,8 @@ typedef struct sares_hip_record {
     /* In order of preference, and for this identity only. With none, use the result's `owner`. */
     const sares_host *const *rvs;
     size_t rvs_count;
-    sares_record source; /* for sares_record_format */
+    char hit_text[SARES_HIT_TEXT_MAX]; /* `hit` as an IPv6 address; empty if SARES_HIT_NONE */
+    sares_record source;               /* for sares_record_format */
 } sares_hip_record;
 
 /* A record that was left out. */

@@ -109,7 +109,8 @@ enum {
 };
 
 /* Writes one line of printable ASCII and tabs, terminated but without a newline, that reads back
- * to the same wire data. Data that its type's text form cannot express comes in RFC 3597 form.
+ * to the same wire data. Data that is malformed, and so does not read back, or that its own text
+ * form cannot express, comes in RFC 3597 form.
  * `text_len` may be NULL. The only failure is SARES_ETOOBIG. */
 SARES_API sares_status sares_record_format(const sares_record *record, unsigned flags, char *text,
                                            size_t capacity, size_t *text_len);

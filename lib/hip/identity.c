@@ -102,6 +102,12 @@ static sares_status check_hit(sares_hip_record *record)
                                            record->hi_len, record->hit);
     record->hit_matches = status == SARES_OK && whole &&
                           memcmp(record->hit, record->published_hit, SARES_HIT_LEN) == 0;
+    if (status == SARES_OK) {
+        sares_record address = {SR_ROOT,         record->hit,    0,
+                                SARES_TYPE_AAAA, SARES_CLASS_IN, SARES_HIT_LEN};
+        return sares_record_format(&address, SARES_FORMAT_DATA_ONLY, record->hit_text,
+                                   sizeof record->hit_text, NULL);
+    }
     if (status != SARES_EUNSUPPORTED)
         return status;
     record->scheme = SARES_HIT_NONE;

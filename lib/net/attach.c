@@ -1,5 +1,5 @@
 /* The seam on a channel that the caller owns: messages pass through, signed and verified. */
-#include "auth/keyring.h"
+#include "net/config.h"
 #include "net/seam.h"
 
 #include <sares/attach.h>
@@ -7,7 +7,6 @@
 
 /* Longer than c-ares waits for a reply under any usual settings. */
 #define REPLY_WAIT_MS 120000
-#define FIRST_VERSION_WITH_CACHE 0x011700
 
 struct sares_attachment {
     sr_seam seam;
@@ -58,13 +57,10 @@ static size_t on_incoming(sr_seam *seam, sr_session *session, const sr_verdict *
     return len;
 }
 
-/* Answers cached so far were never verified. c-ares drops them when its server list changes. */
-static sares_status empty_cache(ares_channel channel, sares_error *error)
+/* Answers cached so far were never verified, and open sockets are not the seam's. c-ares drops both
+ * when its server list changes. */
+static sares_status start_afresh(ares_channel channel, sares_error *error)
 {
-    int version;
-    ares_version(&version);
-    if (version < FIRST_VERSION_WITH_CACHE)
-        return SARES_OK;
 #if ARES_VERSION >= 0x011800
     char *servers = ares_get_servers_csv(channel);
     bool emptied = servers != NULL && ares_set_servers_ports(channel, NULL) == ARES_SUCCESS &&
@@ -80,15 +76,33 @@ static sares_status empty_cache(ares_channel channel, sares_error *error)
     return emptied ? SARES_OK : SR_FAIL(error, SARES_ENOMEM, "cannot empty the channel's cache");
 }
 
-sares_status sares_attach(struct ares_channeldata *channel, sares_keyring *keyring, unsigned flags,
+/* The two kinds of options mean the same, so the client's code checks and applies both. */
+static sares_status set_policy(sr_policy *policy, const sares_attach_options *options,
+                               sares_error *error)
+{
+    sares_client_options same = {
+        .key_file = options->key_file,
+        .key_name = options->key_name,
+        .key = options->key,
+        .keyring = options->keyring,
+        .log = options->log,
+        .log_arg = options->log_arg,
+        .flags = (options->flags & SARES_ATTACH_ALLOW_UNSIGNED ? SARES_CLIENT_ALLOW_UNSIGNED : 0U) |
+                 (options->flags & SARES_ATTACH_TRACE ? SARES_CLIENT_TRACE : 0U)};
+    memcpy(same.reserved, options->reserved, sizeof options->reserved);
+    policy->reply_wait_ms = REPLY_WAIT_MS;
+    sares_status status = sr_config_check(&same, error);
+    return status == SARES_OK ? sr_config_policy(&same, policy, error) : status;
+}
+
+sares_status sares_attach(struct ares_channeldata *channel, const sares_attach_options *options,
                           sares_attachment **attachment, sares_error *error)
 {
     static const sr_seam_handlers handlers = {on_outgoing, on_incoming, on_failed};
     *attachment = NULL;
-    if (channel == NULL || keyring == NULL)
-        return SR_FAIL(error, SARES_EINVAL, "a channel and a keyring are required");
-    if (flags & ~(unsigned)(SARES_ATTACH_ALLOW_UNSIGNED | SARES_ATTACH_TRACE))
-        return SR_FAIL(error, SARES_EINVAL, "unknown flags");
+    if (channel == NULL || options == NULL ||
+        (options->flags & ~(unsigned)(SARES_ATTACH_ALLOW_UNSIGNED | SARES_ATTACH_TRACE)))
+        return SR_FAIL(error, SARES_EINVAL, "a channel, options and known flags are required");
     if (ares_timeout(channel, NULL, &(struct timeval){0}) != NULL)
         return SR_FAIL(error, SARES_EBUSY, "the channel has unsigned queries in flight");
     sares_attachment *made = calloc(1, sizeof *made);
@@ -96,13 +110,11 @@ sares_status sares_attach(struct ares_channeldata *channel, sares_keyring *keyri
         free(made);
         return sr_fail_plain(error, SARES_ENOMEM);
     }
-    made->policy.keyring = sr_keyring_ref(keyring);
-    made->policy.allow_unsigned = flags & SARES_ATTACH_ALLOW_UNSIGNED;
-    made->policy.reply_wait_ms = REPLY_WAIT_MS;
-    made->policy.log.trace = flags & SARES_ATTACH_TRACE;
     made->seam = (sr_seam){.handlers = &handlers, .policy = &made->policy, .lock = &made->lock};
 
-    sares_status status = empty_cache(channel, error);
+    sares_status status = set_policy(&made->policy, options, error);
+    if (status == SARES_OK)
+        status = start_afresh(channel, error);
     if (status == SARES_OK)
         status = sr_seam_install(&made->seam, channel, error);
     if (status == SARES_OK)
@@ -120,14 +132,6 @@ void sares_attachment_free(sares_attachment *attachment)
     sares_keyring_free(attachment->policy.keyring);
     pthread_mutex_destroy(&attachment->lock);
     free(attachment);
-}
-
-void sares_attachment_set_log(sares_attachment *attachment, sares_log_fn *log, void *arg)
-{
-    pthread_mutex_lock(&attachment->lock);
-    attachment->policy.log.callback = log;
-    attachment->policy.log.arg = arg;
-    pthread_mutex_unlock(&attachment->lock);
 }
 
 sares_status sares_attachment_take_error(sares_attachment *attachment, sares_error *error)

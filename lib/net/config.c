@@ -29,9 +29,9 @@ sares_status sr_config_check(const sares_client_options *options, sares_error *e
     if (sources > 1)
         return SR_FAIL(error, SARES_EINVAL, "give only one of key_file, key and keyring");
     if (sources == 0 && !(options->flags & SARES_CLIENT_ALLOW_UNSIGNED))
-        return SR_FAIL(error, SARES_ENOKEY,
-                       "no key was given: set key_file, key or keyring, or the flag "
-                       "SARES_CLIENT_ALLOW_UNSIGNED");
+        return SR_FAIL(
+            error, SARES_ENOKEY,
+            "no key was given: set key_file, key or keyring, or the ALLOW_UNSIGNED flag");
     return SARES_OK;
 }
 

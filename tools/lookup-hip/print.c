@@ -19,8 +19,10 @@ static const char *text_of(uint16_t type, const uint8_t *data, size_t len)
     return text;
 }
 
-static const char *hit_text(const uint8_t *hit, size_t len)
+static const char *published_text(const sares_hip_record *record)
 {
+    const uint8_t *hit = record->published_hit;
+    size_t len = record->published_hit_len;
     if (len == SARES_HIT_LEN)
         return text_of(AS_IPV6, hit, len);
     static char hex[2 * UINT8_MAX + 1];
@@ -51,8 +53,8 @@ static void json_record(const sares_hip_record *record)
     json_open(NULL, '{');
     json_number("algorithm", record->algorithm);
     json_text("hi", text_of(AS_BASE64, record->hi, record->hi_len));
-    json_text("hit", derived ? hit_text(record->hit, sizeof record->hit) : NULL);
-    json_text("published_hit", hit_text(record->published_hit, record->published_hit_len));
+    json_text("hit", derived ? record->hit_text : NULL);
+    json_text("published_hit", published_text(record));
     if (derived)
         json_bool("hit_matches", record->hit_matches);
     else
@@ -116,11 +118,10 @@ static void print_record(const sares_hip_record *record)
     if (record->scheme == SARES_HIT_NONE)
         fputs("    HIT  none can be derived (unchecked: published as ", stdout);
     else
-        printf("    HIT  %s (%s, %s", hit_text(record->hit, sizeof record->hit),
-               scheme_name(record->scheme),
+        printf("    HIT  %s (%s, %s", record->hit_text, scheme_name(record->scheme),
                record->hit_matches ? "as published" : "MISMATCH: published as ");
     if (!record->hit_matches)
-        fputs(hit_text(record->published_hit, record->published_hit_len), stdout);
+        fputs(published_text(record), stdout);
     fputs(")\n    HI   ", stdout);
     puts(text_of(AS_BASE64, record->hi, record->hi_len));
     for (size_t i = 0; i < record->rvs_count; i++)

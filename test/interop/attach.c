@@ -1,0 +1,227 @@
+/* Plain c-ares calls on a channel with a keyring attached. */
+#define CARES_NO_DEPRECATED
+#include "support/fixtures.h"
+
+#include <ares.h>
+#include <arpa/inet.h>
+
+typedef struct {
+    ares_channel channel;
+    sares_attachment *attachment;
+    int status, succeeded;
+    char address[INET_ADDRSTRLEN];
+} program;
+
+static program open_program(const char *servers, int flags, int timeout_ms)
+{
+    program p = {0};
+    struct ares_options options = {
+        .flags = flags, .timeout = timeout_ms, .tries = 2, .lookups = "b"};
+    REQUIRE(ares_init_options(&p.channel, &options,
+                              ARES_OPT_FLAGS | ARES_OPT_TIMEOUTMS | ARES_OPT_TRIES |
+                                  ARES_OPT_LOOKUPS | ARES_OPT_DOMAINS) == ARES_SUCCESS);
+    REQUIRE(ares_set_servers_ports_csv(p.channel, servers) == ARES_SUCCESS);
+    return p;
+}
+
+/* A NULL key gives an empty keyring. */
+static sares_status attach(program *p, const char *key_label, unsigned flags)
+{
+    sares_key *key = key_label ? load_key(key_label) : NULL;
+    sares_keyring *keyring;
+    REQUIRE_OK(sares_keyring_new(key, &keyring));
+    sares_status status =
+        sares_attach(p->channel, &(sares_attach_options){.keyring = keyring, .flags = flags},
+                     &p->attachment, NULL);
+    sares_keyring_free(keyring);
+    sares_key_free(key);
+    return status;
+}
+
+static void close_program(program *p)
+{
+    ares_destroy(p->channel);
+    sares_attachment_free(p->attachment);
+}
+
+static void drive(program *p)
+{
+    for (struct timeval wait; ares_timeout(p->channel, NULL, &wait);) {
+        fd_set readers, writers;
+        FD_ZERO(&readers);
+        FD_ZERO(&writers);
+        select(ares_fds(p->channel, &readers, &writers), &readers, &writers, NULL, &wait);
+        ares_process(p->channel, &readers, &writers);
+    }
+}
+
+static void on_address(void *arg, int status, int timeouts, struct ares_addrinfo *info)
+{
+    program *p = arg;
+    (void)timeouts;
+    p->status = status;
+    p->succeeded += status == ARES_SUCCESS;
+    strcpy(p->address, "none");
+    if (info && info->nodes)
+        inet_ntop(AF_INET, &((struct sockaddr_in *)info->nodes->ai_addr)->sin_addr, p->address,
+                  sizeof p->address);
+    if (info)
+        ares_freeaddrinfo(info);
+}
+
+/* Sorting connects a socket to each address found, so it is for loopback answers only. */
+static void start(program *p, const char *name, bool sort)
+{
+    struct ares_addrinfo_hints hints = {.ai_family = AF_INET,
+                                        .ai_flags = sort ? 0 : ARES_AI_NOSORT};
+    ares_getaddrinfo(p->channel, name, NULL, &hints, on_address, p);
+}
+
+static const char *resolve(program *p, const char *name)
+{
+    start(p, name, false);
+    drive(p);
+    return p->address;
+}
+
+TEST(one_call_protects_getaddrinfo)
+{
+    program p = open_program(address_of("BIND"), ARES_FLAG_STAYOPEN, 1000);
+    CHECK_TEXT(resolve(&p, "www.example.test."), "none");
+    REQUIRE_OK(attach(&p, "sha256", 0));
+    CHECK_TEXT(resolve(&p, "www.example.test."), "192.0.2.80");
+    start(&p, "ns.example.test.", true);
+    drive(&p);
+    CHECK_TEXT(p.address, "127.0.0.1");
+    resolve(&p, "missing.example.test.");
+    CHECK_INT(p.status, ARES_ENOTFOUND);
+    CHECK_OK(sares_attachment_take_error(p.attachment, NULL));
+    close_program(&p);
+}
+
+static void on_reply(void *arg, int status, int timeouts, unsigned char *reply, int len)
+{
+    (void)timeouts;
+    ((program *)arg)->succeeded += status == ARES_SUCCESS && len > 12 && reply[7] > 0;
+}
+
+TEST(every_server_works_over_udp_tcp_and_edns)
+{
+    const int flags[] = {0, ARES_FLAG_EDNS, ARES_FLAG_USEVC};
+    for (size_t i = 0; i < COUNT(real_servers); i++) {
+        for (size_t j = 0; j < COUNT(flags); j++) {
+            program p = open_program(format("[::1]:%d", port_of(real_servers[i])), flags[j], 2000);
+            REQUIRE_OK(attach(&p, "sha512", 0));
+            ares_query(p.channel, "mail.example.test", 1, SARES_TYPE_MX, on_reply, &p);
+            ares_query(p.channel, "_sip._udp.example.test", 1, SARES_TYPE_SRV, on_reply, &p);
+            ares_query(p.channel, "bigtxt.example.test", 1, SARES_TYPE_TXT, on_reply, &p);
+            drive(&p);
+            CHECK_THAT(p.succeeded == 3, "%s, flags %d: %d", real_servers[i], flags[j],
+                       p.succeeded);
+            close_program(&p);
+        }
+    }
+}
+
+TEST(a_tcp_backlog_larger_than_the_socket_buffer_gets_through)
+{
+    program p = open_program(address_of("HONEST"), ARES_FLAG_USEVC, 60000);
+    REQUIRE_OK(attach(&p, "sha256", 0));
+    start(&p, scripted_name("first"), false);
+    ares_socket_t sockets[ARES_GETSOCK_MAXNUM];
+    REQUIRE(ares_getsock(p.channel, sockets, ARES_GETSOCK_MAXNUM) != 0);
+    CHECK_INT(setsockopt(sockets[0], SOL_SOCKET, SO_SNDBUF, &(int){1}, sizeof(int)), 0);
+    for (int i = 1; i < 1500; i++)
+        start(&p, scripted_name(format("%060d.%060d", 0, 0)), false);
+    drive(&p);
+    CHECK_INT(p.succeeded, 1500);
+    close_program(&p);
+}
+
+TEST(bad_replies_never_reach_cares_and_the_cause_is_kept)
+{
+    const struct {
+        const char *behaviour;
+        sares_status status;
+    } cases[] = {{"unsigned", SARES_EREPLY_UNSIGNED}, {"unsignednx", SARES_EREPLY_UNSIGNED},
+                 {"tampered", SARES_EREPLY_MAC},      {"badkey", SARES_EBADKEY},
+                 {"skewed", SARES_EBADTIME},          {"stale", SARES_EREPLY_TIME}};
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        for (int flags = 0; flags <= ARES_FLAG_USEVC; flags += ARES_FLAG_USEVC) {
+            program p = open_program(address_of("SCRIPTED"), flags, 100);
+            REQUIRE_OK(attach(&p, "sha256", 0));
+            CHECK_TEXT(resolve(&p, scripted_name(cases[i].behaviour)), "none");
+            CHECK(p.status != ARES_ENOTFOUND && p.status != ARES_ENODATA);
+            CHECK_STATUS(sares_attachment_take_error(p.attachment, NULL), cases[i].status);
+            CHECK_OK(sares_attachment_take_error(p.attachment, NULL));
+            close_program(&p);
+        }
+    }
+}
+
+TEST(a_genuine_reply_behind_forgeries_wins)
+{
+    program p = open_program(address_of("SCRIPTED"), 0, 2000);
+    REQUIRE_OK(attach(&p, "sha256", 0));
+    CHECK_TEXT(resolve(&p, scripted_name("forgedfirst")), "192.0.2.1");
+    close_program(&p);
+}
+
+TEST(an_answer_cached_before_attaching_is_not_served)
+{
+    program p = open_program(address_of("SCRIPTED"), 0, 100);
+    const char *name = scripted_name("unsigned");
+    CHECK_TEXT(resolve(&p, name), "203.0.113.66");
+    REQUIRE_OK(attach(&p, "sha256", 0));
+    CHECK_TEXT(resolve(&p, name), "none");
+    close_program(&p);
+}
+
+TEST(a_busy_channel_is_refused)
+{
+    program p = open_program(address_of("SCRIPTED"), 0, 1000);
+    start(&p, scripted_name("silent"), false);
+    CHECK_STATUS(attach(&p, "sha256", 0), SARES_EBUSY);
+    close_program(&p);
+}
+
+TEST(a_server_without_a_key_gets_nothing_unless_allowed)
+{
+    for (unsigned allow = 0; allow <= SARES_ATTACH_ALLOW_UNSIGNED; allow++) {
+        program p = open_program(address_of("HONEST"), 0, 1000);
+        REQUIRE_OK(attach(&p, NULL, allow));
+        const char *name = scripted_name("honest");
+        CHECK_TEXT(resolve(&p, name), allow ? "192.0.2.1" : "none");
+        CHECK_INT(count_of(log_lines("HONEST", name), "\n"), allow);
+        CHECK_STATUS(sares_attachment_take_error(p.attachment, NULL),
+                     allow ? SARES_OK : SARES_ENOKEY);
+        close_program(&p);
+    }
+}
+
+TEST(a_copy_of_the_channel_stays_protected_after_the_original_is_gone)
+{
+    program p = open_program(address_of("BIND"), 0, 1000);
+    REQUIRE_OK(attach(&p, "sha256", 0));
+    ares_channel original = p.channel;
+    REQUIRE(ares_dup(&p.channel, original) == ARES_SUCCESS);
+    ares_destroy(original);
+    CHECK_TEXT(resolve(&p, "www.example.test."), "192.0.2.80");
+    close_program(&p);
+}
+
+#if ARES_VERSION >= 0x012200
+TEST(a_channel_with_an_event_thread_is_signed)
+{
+    program p = {0};
+    struct ares_options options = {.lookups = "b"};
+    REQUIRE(ares_init_options(&p.channel, &options,
+                              ARES_OPT_EVENT_THREAD | ARES_OPT_LOOKUPS | ARES_OPT_DOMAINS) == 0);
+    REQUIRE(ares_set_servers_ports_csv(p.channel, address_of("BIND")) == ARES_SUCCESS);
+    REQUIRE_OK(attach(&p, "sha256", 0));
+    start(&p, "www.example.test.", false);
+    CHECK_INT(ares_queue_wait_empty(p.channel, 10000), ARES_SUCCESS);
+    close_program(&p);
+    CHECK_TEXT(p.address, "192.0.2.80");
+}
+#endif

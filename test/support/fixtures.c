@@ -1,0 +1,91 @@
+#include "support/fixtures.h"
+
+#include <ctype.h>
+
+const char *const real_servers[4] = {"BIND", "KNOT", "NSD", "PDNS"};
+const char *const loopbacks[2] = {"127.0.0.1", "::1"};
+
+const char *setting(const char *name)
+{
+    const char *value = getenv(name);
+    if (!CHECK_THAT(value != NULL, "%s is not set: use test/run", name))
+        abandon_test();
+    return value;
+}
+
+int port_of(const char *server)
+{
+    return (int)strtol(setting(format("SARES_TEST_PORT_%s", server)), NULL, 10);
+}
+
+char *address_of(const char *server)
+{
+    return format("127.0.0.1:%d", port_of(server));
+}
+
+char *key_path(const char *key)
+{
+    return format("%s/keys/%s.key", setting("SARES_TEST_DIR"), key);
+}
+
+sares_key *load_key(const char *key)
+{
+    sares_key *loaded;
+    REQUIRE_OK(sares_key_load(key_path(key), NULL, &loaded, NULL));
+    return loaded;
+}
+
+char *tool_options(const char *server, const char *key)
+{
+    return format("@127.0.0.1 -p %d%s", port_of(server),
+                  key ? format(" -k '%s'", key_path(key)) : "");
+}
+
+sares_client *client_with(const char *server, sares_client_options options)
+{
+    if (server)
+        options.servers = address_of(server);
+    if (!options.key && !options.keyring && !options.key_file &&
+        !(options.flags & SARES_CLIENT_ALLOW_UNSIGNED))
+        options.key_file = key_path("sha256");
+    if (!options.search && !options.resolv_conf)
+        options.search = "";
+    REQUIRE(options.servers || options.resolv_conf);
+    sares_client *client;
+    sares_error error;
+    if (!CHECK_THAT(sares_client_new(&options, &client, &error) == SARES_OK, "%s", error.message))
+        abandon_test();
+    return client;
+}
+
+char *scripted_name(const char *behaviour)
+{
+    static unsigned serial;
+    return format("%s.n%u.scripted.test.", behaviour, ++serial);
+}
+
+char *log_lines(const char *server, const char *part)
+{
+    char *folder = format("%s", server);
+    for (char *c = folder; *c; c++)
+        *c = (char)tolower(*c);
+    char *log = read_file(format("%s/%s/log", setting("SARES_TEST_DIR"), folder));
+    char *found = scratch(strlen(log) + 2);
+    char *end = found;
+    for (char *line = strtok(log, "\n"); line; line = strtok(NULL, "\n"))
+        if (strstr(line, part))
+            end += sprintf(end, "%s\n", line);
+    return found;
+}
+
+char *section_text(sares_section section)
+{
+    static char text[SARES_RECORD_TEXT_MAX];
+    char *joined = "";
+    for (size_t i = 0; i < section.count; i++) {
+        CHECK_OK(sares_record_format(&section.records[i], SARES_FORMAT_DATA_ONLY, text, sizeof text,
+                                     NULL));
+        joined = format("%s%s%s", joined, i > 0 ? " " : "", text);
+    }
+    return joined;
+}
