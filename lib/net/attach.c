@@ -98,7 +98,7 @@ static sares_status set_policy(sr_policy *policy, const sares_attach_options *op
 sares_status sares_attach(struct ares_channeldata *channel, const sares_attach_options *options,
                           sares_attachment **attachment, sares_error *error)
 {
-    static const sr_seam_handlers handlers = {on_outgoing, on_incoming, on_failed};
+    static const sr_seam_handlers handlers = {on_outgoing, on_incoming, on_failed, NULL};
     *attachment = NULL;
     if (channel == NULL || options == NULL ||
         (options->flags & ~(unsigned)(SARES_ATTACH_ALLOW_UNSIGNED | SARES_ATTACH_TRACE)))
@@ -110,7 +110,7 @@ sares_status sares_attach(struct ares_channeldata *channel, const sares_attach_o
         free(made);
         return sr_fail_plain(error, SARES_ENOMEM);
     }
-    made->seam = (sr_seam){.handlers = &handlers, .policy = &made->policy, .lock = &made->lock};
+    sr_seam_init(&made->seam, &handlers, &made->policy, &made->lock);
 
     sares_status status = set_policy(&made->policy, options, error);
     if (status == SARES_OK)

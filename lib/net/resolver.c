@@ -12,6 +12,9 @@
 #define ONE_SERVER_TRY_MS 1000
 #define MANY_SERVERS_TRY_MS 400
 
+/* c-ares takes this RCODE as final, but neither caches it nor shortens its timeouts after it. */
+#define RCODE_FINISH SARES_RCODE_NOTZONE
+
 /* A ticket is a slot's index and how often it has been used, so a late reply cannot reach the
  * slot's next exchange. The stand-in's name is the ticket in hexadecimal. */
 #define TICKET_LEN 6
@@ -173,7 +176,7 @@ static uint16_t steer(sr_exchange *exchange, sr_step step)
         return SARES_RCODE_SERVFAIL;
     else
         sr_exchange_end(exchange);
-    return SARES_RCODE_NXDOMAIN; /* without an SOA it is never cached */
+    return RCODE_FINISH;
 }
 
 static size_t on_incoming(sr_seam *seam, sr_session *session, const sr_verdict *verdict,
@@ -182,10 +185,11 @@ static size_t on_incoming(sr_seam *seam, sr_session *session, const sr_verdict *
     uint64_t tag = verdict->sent->tag;
     sr_exchange *exchange = ticket_holder(SR_CONTAINER(seam, sr_resolver, seam), tag >> 16);
     sr_step step = exchange ? sr_exchange_receive(exchange, session, verdict) : SR_STEP_END;
+    if (step != SR_STEP_WAIT || verdict->failure.info.authenticated)
+        sr_session_forget(session, verdict->sent);
     if (step == SR_STEP_WAIT)
         return 0;
-    sr_session_forget(session, verdict->sent);
-    uint16_t flags = exchange != NULL ? steer(exchange, step) : SARES_RCODE_NXDOMAIN;
+    uint16_t flags = exchange != NULL ? steer(exchange, step) : RCODE_FINISH;
     uint8_t question[STAND_IN_LEN];
     return sr_write_bare_reply(message, (uint16_t)tag, flags, write_stand_in(question, tag >> 16));
 }
@@ -193,6 +197,11 @@ static size_t on_incoming(sr_seam *seam, sr_session *session, const sr_verdict *
 static void on_failed(sr_seam *seam, const sr_failure *failure)
 {
     SR_CONTAINER(seam, sr_resolver, seam)->unreachable = *failure;
+}
+
+static void watch_lingering(sr_seam *seam, int fd, bool watch)
+{
+    sr_client_watch(SR_CONTAINER(seam, sr_resolver, seam)->client, fd, watch, false);
 }
 
 static void on_socket_state(void *client, ares_socket_t fd, int readable, int writable)
@@ -259,7 +268,7 @@ static int adopt_system_servers(ares_channel channel, const sares_client_options
 sares_status sr_resolver_new(sares_client *client, const sares_client_options *options,
                              sares_error *error)
 {
-    static const sr_seam_handlers handlers = {on_outgoing, on_incoming, on_failed};
+    static const sr_seam_handlers handlers = {on_outgoing, on_incoming, on_failed, watch_lingering};
     size_t max_in_flight = options->max_in_flight > 0 ? options->max_in_flight : DEFAULT_IN_FLIGHT;
     size_t slot_count = 2 * max_in_flight + DEFAULT_IN_FLIGHT;
     sr_resolver *resolver = calloc(1, sizeof *resolver + slot_count * sizeof(slot));
@@ -270,7 +279,7 @@ sares_status sr_resolver_new(sares_client *client, const sares_client_options *o
     resolver->max_in_flight = max_in_flight;
     resolver->slot_count = slot_count;
     resolver->unreachable.status = SARES_ENETWORK;
-    resolver->seam = (sr_seam){.handlers = &handlers, .policy = &client->policy};
+    sr_seam_init(&resolver->seam, &handlers, &client->policy, NULL);
     resolver->lane = (sr_lane){.capacity = max_in_flight, .start = start, .stop = stop};
     sr_list_init(&resolver->lane.waiting);
 
@@ -294,8 +303,10 @@ sares_status sr_resolver_new(sares_client *client, const sares_client_options *o
 
 void sr_resolver_free(sr_resolver *resolver)
 {
-    if (resolver != NULL && resolver->channel != NULL)
+    if (resolver != NULL && resolver->channel != NULL) {
         ares_destroy(resolver->channel);
+        sr_seam_trim_lingering(&resolver->seam, 0);
+    }
     free(resolver);
 }
 
@@ -318,6 +329,8 @@ sares_status sr_resolver_ask(sares_request *request, sr_span question, uint16_t 
 
 void sr_resolver_process(sr_resolver *resolver, int fd, bool readable, bool writable)
 {
+    if (sr_seam_read_lingering(&resolver->seam, fd))
+        fd = ARES_SOCKET_BAD;
     ares_process_fd(resolver->channel, readable ? fd : ARES_SOCKET_BAD,
                     writable ? fd : ARES_SOCKET_BAD);
 }
@@ -326,6 +339,8 @@ void sr_resolver_advance(sr_resolver *resolver)
 {
     if (resolver->lane.active == 0 && resolver->slots_taken > 0)
         ares_cancel(resolver->channel);
+    if (resolver->lane.active == 0)
+        sr_seam_trim_lingering(&resolver->seam, 0);
     update_capacity(resolver);
     sr_exchanges_start(&resolver->lane);
 }

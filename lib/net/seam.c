@@ -8,6 +8,7 @@
 
 /* Unwanted datagrams dropped in one call, so that a flood cannot hold up the event loop. */
 #define DROPS_PER_CALL 64
+#define LINGERING_MAX 32
 
 typedef struct {
     sr_list link;
@@ -15,6 +16,7 @@ typedef struct {
     sr_writer frame;     /* the part of a TCP frame that c-ares has written so far */
     bool owes_last_byte; /* see write_stream */
     sr_span undelivered; /* the part of a TCP frame that c-ares has yet to read */
+    bool broken;
 } seam_socket;
 
 static void enter(sr_seam *seam)
@@ -32,15 +34,20 @@ static void leave(sr_seam *seam)
 }
 
 /* A socket from before the seam is unknown, so it fails and c-ares opens another. */
-static seam_socket *find(sr_seam *seam, int fd)
+static seam_socket *find_in(sr_list *sockets, int fd)
 {
-    SR_LIST_EACH (node, &seam->sockets) {
+    SR_LIST_EACH (node, sockets) {
         seam_socket *s = SR_CONTAINER(node, seam_socket, link);
         if (s->session.socket.fd == fd)
             return s;
     }
     errno = ECONNRESET;
     return NULL;
+}
+
+static seam_socket *find(sr_seam *seam, int fd)
+{
+    return find_in(&seam->sockets, fd);
 }
 
 static int fail(sr_seam *seam, const sr_address *server, sares_status status)
@@ -53,6 +60,7 @@ static int fail(sr_seam *seam, const sr_address *server, sares_status status)
 
 static int stall(sr_seam *seam, seam_socket *s, sr_io io)
 {
+    s->broken |= io == SR_IO_FAILED;
     if (io == SR_IO_FAILED)
         return fail(seam, &s->session.socket.server, SARES_ENETWORK);
     errno = EAGAIN;
@@ -86,17 +94,39 @@ static ares_socket_t on_open(int family, int type, int protocol, void *arg)
     return fd;
 }
 
+static void end_lingering(sr_seam *seam, seam_socket *s)
+{
+    seam->handlers->watch_lingering(seam, s->session.socket.fd, false);
+    sr_list_remove(&s->link);
+    discard(s);
+}
+
+void sr_seam_trim_lingering(sr_seam *seam, size_t keep)
+{
+    size_t count = 0;
+    SR_LIST_EACH (node, &seam->lingering)
+        if (++count > keep)
+            end_lingering(seam, SR_CONTAINER(node, seam_socket, link));
+}
+
 static int on_close(ares_socket_t fd, void *arg)
 {
-    enter(arg);
-    seam_socket *s = find(arg, fd);
-    if (s != NULL) {
+    sr_seam *seam = arg;
+    enter(seam);
+    seam_socket *s = find(seam, fd);
+    if (s != NULL)
         sr_list_remove(&s->link);
-        discard(s);
-    } else {
+    if (s == NULL) {
         close(fd);
+    } else if (seam->handlers->watch_lingering != NULL && s->session.sent_count > 0 && !s->broken &&
+               s->undelivered.len == 0) {
+        sr_list_append(seam->lingering.next, &s->link);
+        seam->handlers->watch_lingering(seam, fd, true);
+        sr_seam_trim_lingering(seam, LINGERING_MAX);
+    } else {
+        discard(s);
     }
-    leave(arg);
+    leave(seam);
     return 0;
 }
 
@@ -198,6 +228,21 @@ static sr_io next_delivery(sr_seam *seam, seam_socket *s, uint8_t **message, siz
         sr_socket_consume(&s->session.socket);
     }
     return SR_IO_WAIT;
+}
+
+bool sr_seam_read_lingering(sr_seam *seam, int fd)
+{
+    seam_socket *s = find_in(&seam->lingering, fd);
+    if (s == NULL)
+        return false;
+    uint8_t *message;
+    size_t len;
+    sr_io io = next_delivery(seam, s, &message, &len);
+    if (io == SR_IO_DONE)
+        sr_socket_consume(&s->session.socket);
+    if (io == SR_IO_FAILED || s->session.sent_count == 0)
+        end_lingering(seam, s);
+    return true;
 }
 
 /* c-ares 1.18 reads a TCP frame in two steps and waits for the socket in between, so the frame is
@@ -369,8 +414,15 @@ static sares_status set_hooks(sr_seam *seam, ares_channel channel, sares_error *
 
 #endif
 
+void sr_seam_init(sr_seam *seam, const sr_seam_handlers *handlers, sr_policy *policy,
+                  pthread_mutex_t *lock)
+{
+    *seam = (sr_seam){.handlers = handlers, .policy = policy, .lock = lock};
+    sr_list_init(&seam->sockets);
+    sr_list_init(&seam->lingering);
+}
+
 sares_status sr_seam_install(sr_seam *seam, ares_channel channel, sares_error *error)
 {
-    sr_list_init(&seam->sockets);
     return set_hooks(seam, channel, error);
 }

@@ -21,17 +21,30 @@ typedef struct {
                        uint8_t *message);
     /* A server could not be reached, or may not be. */
     void (*failed)(sr_seam *seam, const sr_failure *failure);
+    /* Optional. After a timeout c-ares may close a socket on which a reply is still due. With this
+     * handler the socket lingers instead: the owner watches it, and calls sr_seam_read_lingering.
+     */
+    void (*watch_lingering)(sr_seam *seam, int fd, bool watch);
 } sr_seam_handlers;
 
 struct sr_seam {
     const sr_seam_handlers *handlers;
     sr_policy *policy;
     pthread_mutex_t *lock; /* held while a hook runs; NULL if only one thread can be there */
-    sr_list sockets;
+    sr_list sockets, lingering;
 };
+
+void sr_seam_init(sr_seam *seam, const sr_seam_handlers *handlers, sr_policy *policy,
+                  pthread_mutex_t *lock);
 
 /* `seam` must outlive `channel`. */
 sares_status sr_seam_install(sr_seam *seam, ares_channel channel, sares_error *error);
+
+/* Passes late replies to the `incoming` handler. False if `fd` is not a lingering socket. */
+bool sr_seam_read_lingering(sr_seam *seam, int fd);
+
+/* Closes all lingering sockets but the newest `keep`. */
+void sr_seam_trim_lingering(sr_seam *seam, size_t keep);
 
 /* The stream half of the hooks, apart from sockets so that it can be tested on any bytes: adds the
  * start of `data` to `frame` and returns how much it took, stopping at the end of a frame. */

@@ -66,9 +66,12 @@ TEST(negative_answers_are_authenticated_and_told_apart)
 TEST(a_bad_key_gives_the_servers_claim_and_not_a_timeout)
 {
     for (size_t i = 0; i < COUNT(real_servers); i++) {
-        bool bare = !strcmp(real_servers[i], "PDNS");
         for (int variant = 0; variant < 4; variant++) {
             bool unknown = variant & 1;
+            /* PowerDNS sends no TSIG with its error, nor does Knot 3.4 for an unknown key. */
+            outcome dug = run("dig -r %s www.example.test",
+                              tool_options(real_servers[i], unknown ? "unknown" : "wrong"));
+            bool bare = !strstr(dug.out, "TSIG PSEUDOSECTION");
             sares_error error;
             sares_status status = ask_www(
                 client_for(real_servers[i], .key_file = key_path(unknown ? "unknown" : "wrong"),
@@ -93,8 +96,8 @@ TEST(truncation_means_what_it_means_to_bind)
     sares_key *key = load_key("sha256");
     CHECK_OK(sares_key_set_truncation(key, 16, 16));
     sares_error error;
-    CHECK_STATUS(ask_www(client_for("BIND", .key = key), &error), SARES_EBADTRUNC);
-    CHECK(error.authenticated);
+    CHECK_STATUS(ask_www(client_for("BIND", .key = key, .grace_ms = 20), &error), SARES_EBADTRUNC);
+    CHECK_INT(error.authenticated, bind_is_9_18()); /* 9.20 does not sign this error */
     CHECK_INT(sares_key_count(key, SARES_EBADTRUNC), 1);
     sares_key_free(key);
 }

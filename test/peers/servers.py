@@ -5,7 +5,7 @@ Runs COMMAND while BIND, Knot, NSD and PowerDNS listen on 127.0.0.1 and ::1, and
 status. The programs come from $SARES_SERVERS/bin (default: build/servers/bin). COMMAND gets:
 
   PATH                   with those programs first
-  SARES_TEST_PORT_NAME   the port of BIND, KNOT, NSD or PDNS, or of a scripted server such as SCRIPTED
+  SARES_TEST_PORT_NAME   the port of BIND, KNOT, NSD, PDNS or a scripted server
   SARES_TEST_DIR         a temporary folder with each server's log (bind/log, knot/log, nsd/log,
                          pdns/log) and with new keys in keys/X.key, named X.key.test.:
     md5 sha1 sha224 sha256 sha384 sha512   on all servers; may transfer, and update dyn.test

@@ -58,6 +58,13 @@ sares_client *client_with(const char *server, sares_client_options options)
     return client;
 }
 
+bool bind_is_9_18(void)
+{
+    outcome version = run("named -v");
+    REQUIRE(version.code == 0);
+    return strstr(version.out, "BIND 9.18.") != NULL;
+}
+
 char *scripted_name(const char *behaviour)
 {
     static unsigned serial;

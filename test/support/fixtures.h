@@ -25,6 +25,9 @@ char *tool_options(const char *server, const char *key);
 sares_client *client_with(const char *server, sares_client_options options);
 #define client_for(server, ...) client_with(server, (sares_client_options){__VA_ARGS__})
 
+/* BIND 9.20 and later differ from 9.18 in ways that some tests must expect. */
+bool bind_is_9_18(void);
+
 /* A name that no test has used, whose first label picks the scripted server's behaviour. */
 char *scripted_name(const char *behaviour);
 

@@ -169,7 +169,7 @@ static bool outside_the_mac(const capture *c, size_t which, size_t at, int bit)
     size_t algorithm_at = r.at + SR_RECORD_FIXED_LEN;
     bool in_name = (at >= name_at && at < algorithm_at - SR_RECORD_FIXED_LEN) ||
                    (at >= algorithm_at && at < algorithm_at + sares_name_len(reply + algorithm_at));
-    return at < 2 || (in_name && bit == 5 && reply[at] >= 'a');
+    return at < 2 || (in_name && bit == 5 && reply[at] >= 'a' && reply[at] <= 'z');
 }
 
 TEST(no_changed_bit_and_no_cut_verifies)

@@ -14,7 +14,7 @@ typedef struct {
     const char *examples;
     const char *short_options;
     const struct option *long_options;
-    sares_status (*handle)(void *arg, int option, char *value, sares_error *error);
+    sares_status (*handle)(void *arg, int option, const char *value, sares_error *error);
     void *arg;
 } tool_syntax;
 

@@ -35,7 +35,7 @@ typedef struct {
     job jobs[WINDOW];
 } session;
 
-static sares_status handle_option(void *arg, int option, char *value, sares_error *error)
+static sares_status handle_option(void *arg, int option, const char *value, sares_error *error)
 {
     session *s = arg;
     if (option == 'f' && s->list_path != NULL)
