@@ -114,6 +114,13 @@ SARES_API sares_status sares_hit_derive(sares_hit_scheme scheme, uint8_t algorit
                                         const uint8_t *hi, size_t hi_len,
                                         uint8_t hit[SARES_HIT_LEN]);
 
+/* Makes the data of a HIP record for the RSA, DSA or ECDSA key, public or private, in a PEM file.
+ * `scheme` is SARES_HIT_V2 or SARES_HIT_V1. `rvs` lists the rendezvous servers, the preferred
+ * first, and ends with NULL; it may be NULL. */
+SARES_API sares_status sares_hip_record_data(const char *pem_path, sares_hit_scheme scheme,
+                                             const char *const *rvs, uint8_t rdata[SARES_RDATA_MAX],
+                                             size_t *rdata_len, sares_error *error);
+
 /* Enough for any key that sares_hip_export_key accepts. */
 #define SARES_PUBLIC_KEY_MAX 4096
 

@@ -28,6 +28,7 @@ typedef enum sares_kind {
     X(EUNSUPPORTED, 14, INPUT, "not supported")                                                    \
     X(EBUSY, 15, INPUT, "not possible while other work is in progress")                            \
     X(ENOKEY, 16, INPUT, "no key")                                                                 \
+    X(ENOTZONE, 17, INPUT, "a name is outside the zone")                                           \
     X(EBADKEY, 30, SERVER_REJECTED, "BADKEY: the server does not accept this key name")            \
     X(EBADSIG, 31, SERVER_REJECTED, "BADSIG: the server rejected the signature")                   \
     X(EBADTIME, 32, SERVER_REJECTED, "BADTIME: the server rejected the time of signing")           \
@@ -52,7 +53,9 @@ typedef enum sares_kind {
     X(ELIMIT, 77, NO_ANSWER, "a limit was exceeded")                                               \
     X(ECANCELLED, 78, NO_ANSWER, "cancelled")                                                      \
     X(ENOMEM, 79, NO_ANSWER, "out of memory")                                                      \
-    X(ECRYPTO, 80, NO_ANSWER, "the cryptographic library failed")
+    X(ECRYPTO, 80, NO_ANSWER, "the cryptographic library failed")                                  \
+    X(EREJECTED, 90, NO_ANSWER, "the server rejected the update")                                  \
+    X(EUNKNOWN, 91, NO_ANSWER, "the update may or may not have been applied")
 
 typedef enum sares_status {
 #define SARES_STATUS_ENUM(name, value, kind, message) SARES_##name = (value),
@@ -67,6 +70,7 @@ typedef enum sares_status {
  * one accepts NULL, and fills it only on failure. */
 typedef struct sares_error {
     sares_status status;
+    sares_status cause; /* what lies behind SARES_EREJECTED or SARES_EUNKNOWN; otherwise `status` */
     /* Whether a verified signature backs this error. If not, `status`, `rcode`, `server_time` and
      * `skew_s` are only what some packet claimed. */
     bool authenticated;

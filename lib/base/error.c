@@ -26,7 +26,7 @@ void sr_error_set(sares_error *error, sares_status status, const char *format, .
 {
     if (error == NULL)
         return;
-    sares_error fresh = {.status = status};
+    sares_error fresh = {.status = status, .cause = status};
     va_list args;
     va_start(args, format);
     sr_vformat_printable(fresh.message, sizeof fresh.message, format, args);

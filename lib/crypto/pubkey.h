@@ -20,6 +20,12 @@ typedef struct evp_pkey_st sr_pubkey;
 sares_status sr_pubkey_from_dns(sr_pubkey_kind kind, sr_span data, sr_pubkey **key);
 void sr_pubkey_free(sr_pubkey *key);
 
+/* Reads a public or a private key from a PEM file. */
+sares_status sr_pubkey_load_pem(const char *path, sr_pubkey **key, sares_error *error);
+
+/* SARES_EUNSUPPORTED unless it is an RSA, DSA or ECDSA key that the DNS has a form for. */
+sares_status sr_pubkey_write_dns(const sr_pubkey *key, sr_pubkey_kind *kind, sr_writer *out);
+
 /* As a SubjectPublicKeyInfo. */
 sares_status sr_pubkey_write_der(const sr_pubkey *key, sr_writer *out);
 

@@ -264,7 +264,7 @@ static void on_records(sr_lookup *lookup, const sares_error *error)
             fail(hip, status);
     } else if (foreign && hip->some_name_is_absent) {
         sares_error absence = *error;
-        absence.status = SARES_ENXDOMAIN;
+        absence.status = absence.cause = SARES_ENXDOMAIN;
         absence.rcode = SARES_RCODE_NXDOMAIN;
         sr_error_reword(&absence, "NXDOMAIN: no search domain has %s", SR_NAME_TEXT(hip->given));
         finish(hip, &absence);

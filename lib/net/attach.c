@@ -34,7 +34,8 @@ static void on_failed(sr_seam *seam, const sr_failure *failure)
 static sares_status on_outgoing(sr_seam *seam, sr_session *session, sr_span message)
 {
     (void)seam;
-    return sr_session_send(session, message, &(sr_send_options){.keep_id = true});
+    return sr_session_send(session, message,
+                           &(sr_send_options){.keep_id = true, .wait_ms = REPLY_WAIT_MS});
 }
 
 static size_t on_incoming(sr_seam *seam, sr_session *session, const sr_verdict *verdict,
@@ -90,7 +91,6 @@ static sares_status set_policy(sr_policy *policy, const sares_attach_options *op
         .flags = (options->flags & SARES_ATTACH_ALLOW_UNSIGNED ? SARES_CLIENT_ALLOW_UNSIGNED : 0U) |
                  (options->flags & SARES_ATTACH_TRACE ? SARES_CLIENT_TRACE : 0U)};
     memcpy(same.reserved, options->reserved, sizeof options->reserved);
-    policy->reply_wait_ms = REPLY_WAIT_MS;
     sares_status status = sr_config_check(&same, error);
     return status == SARES_OK ? sr_config_policy(&same, policy, error) : status;
 }

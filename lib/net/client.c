@@ -21,18 +21,20 @@ sares_status sares_client_new(const sares_client_options *options, sares_client 
         return sr_fail_plain(error, SARES_ENOMEM);
     sr_list_init(&made->active);
     sr_list_init(&made->ended);
+    sr_direct_init(&made->direct);
     made->alarm_ms = SR_NEVER;
+    made->servers_given = options->servers != NULL;
+    made->port = sr_config_port(options);
     made->flags = options->flags;
     made->timeout_ms = options->timeout_ms > 0 ? options->timeout_ms : DEFAULT_TIMEOUT_MS;
     made->grace_ms = options->grace_ms;
     made->on_socket = options->on_socket;
     made->socket_arg = options->socket_arg;
-    made->policy.reply_wait_ms = made->timeout_ms;
 
     status = sr_config_policy(options, &made->policy, error);
     if (status == SARES_OK && options->servers != NULL)
-        status = sr_servers_parse(options->servers, sr_config_port(options), options->flags,
-                                  &made->servers, error);
+        status =
+            sr_servers_parse(options->servers, made->port, options->flags, &made->servers, error);
     if (status == SARES_OK)
         status = sr_config_search(options, &made->search, error);
     if (status == SARES_OK)
@@ -48,6 +50,7 @@ sares_status sares_client_new(const sares_client_options *options, sares_client 
 static void advance(sares_client *client)
 {
     sr_resolver_advance(client->resolver);
+    sr_exchanges_start(&client->direct.lane);
     sr_exchanges_deliver(client);
 }
 
@@ -59,6 +62,7 @@ static void destroy(sares_client *client)
         advance(client);
     }
     sr_resolver_free(client->resolver);
+    sr_direct_clear(&client->direct);
     sares_keyring_free(client->policy.keyring);
     sr_writer_clear(&client->search.domains);
     sr_writer_clear(&client->scratch);
@@ -130,7 +134,8 @@ static void handle(sares_client *client, const struct pollfd *ready, size_t coun
     for (size_t i = 0; i < count; i++) {
         bool readable = ready[i].revents & (POLLIN | POLLERR | POLLHUP);
         bool writable = ready[i].revents & POLLOUT;
-        if (!readable && !writable)
+        if ((!readable && !writable) ||
+            sr_direct_process(&client->direct, ready[i].fd, readable, writable))
             continue;
         sr_resolver_process(client->resolver, ready[i].fd, readable, writable);
         resolver_ran = true;

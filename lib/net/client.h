@@ -2,21 +2,23 @@
 #ifndef SR_CLIENT_H
 #define SR_CLIENT_H
 
-#include "net/config.h"
-#include "net/exchange.h"
+#include "net/direct.h"
 
 #include <poll.h>
 
-/* Two sockets for each server, and the direct connections. */
+/* Two sockets for each server, lingering ones, and the direct connections. */
 #define SR_WATCHED_MAX 128
 
 struct sares_client {
     sr_policy policy;
     sr_servers servers;
+    bool servers_given; /* and not the system's */
+    uint16_t port;
     sr_search search;
     unsigned flags;
     int64_t timeout_ms, grace_ms;
     struct sr_resolver *resolver;
+    sr_direct direct;
 
     sr_list active, ended;
     size_t exchange_count;

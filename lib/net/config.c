@@ -11,16 +11,20 @@
 #define SEPARATORS ", \t\r\n"
 #define NDOTS_MAX 15
 
+bool sr_all_zero(const uint64_t *words, size_t count)
+{
+    while (count > 0 && words[count - 1] == 0)
+        count--;
+    return count == 0;
+}
+
 sares_status sr_config_check(const sares_client_options *options, sares_error *error)
 {
     if (options == NULL)
         return SR_FAIL(error, SARES_EINVAL, "options are required");
-    bool unknown = options->flags & ~KNOWN_FLAGS;
-    for (size_t i = 0; i < SR_COUNT(options->reserved); i++)
-        unknown |= options->reserved[i] != 0;
-    if (unknown)
-        return SR_FAIL(error, SARES_EINVAL,
-                       "the options are not zero-initialised, or need a later sares");
+    if ((options->flags & ~KNOWN_FLAGS) ||
+        !sr_all_zero(options->reserved, SR_COUNT(options->reserved)))
+        return SR_FAIL(error, SARES_EINVAL, SR_UNKNOWN_OPTIONS);
     if ((options->flags & SARES_CLIENT_IPV4_ONLY) && (options->flags & SARES_CLIENT_IPV6_ONLY))
         return SR_FAIL(error, SARES_EINVAL, "IPv4 only and IPv6 only exclude each other");
     if (options->max_in_flight > SR_IN_FLIGHT_MAX)

@@ -19,6 +19,11 @@ typedef struct {
     uint32_t ndots;
 } sr_search;
 
+#define SR_UNKNOWN_OPTIONS "the options are not zero-initialised, or need a later sares"
+
+/* For the reserved fields of options. */
+bool sr_all_zero(const uint64_t *words, size_t count);
+
 sares_status sr_config_check(const sares_client_options *options, sares_error *error);
 sares_status sr_config_policy(const sares_client_options *options, sr_policy *policy,
                               sares_error *error);

@@ -63,6 +63,11 @@ static void set_deadline(sr_exchange *exchange, int64_t deadline_ms)
     set_alarm(exchange->request->client, deadline_ms);
 }
 
+void sr_exchange_extend(sr_exchange *exchange)
+{
+    set_deadline(exchange, sr_monotonic_ms() + exchange->timeout_ms);
+}
+
 void sr_exchanges_start(sr_lane *lane)
 {
     while (lane->active < lane->capacity && !sr_list_empty(&lane->waiting)) {
@@ -74,7 +79,7 @@ void sr_exchanges_start(sr_lane *lane)
         sr_list_append(&exchange->request->client->active, &exchange->in_queue);
         exchange->stage = SR_ACTIVE;
         lane->active++;
-        set_deadline(exchange, sr_monotonic_ms() + exchange->timeout_ms);
+        sr_exchange_extend(exchange);
         lane->start(exchange);
     }
 }
@@ -167,6 +172,7 @@ sares_status sr_exchange_transmit(sr_exchange *exchange, sr_session *session,
     const sr_address *server = &session->socket.server;
     if (sr_address_equal(server, &exchange->badtime_server))
         options.offset_s = exchange->badtime_offset_s;
+    options.wait_ms = exchange->timeout_ms;
     sares_status status =
         sr_session_send(session, (sr_span){exchange->message, exchange->len}, &options);
     if (status == SARES_OK)

@@ -86,6 +86,7 @@ sr_step sr_exchange_receive(sr_exchange *exchange, const sr_session *session,
                             const sr_verdict *verdict);
 void sr_exchange_end(sr_exchange *exchange);
 void sr_exchange_abort(sr_exchange *exchange, sares_status status); /* whatever else is known */
+void sr_exchange_extend(sr_exchange *exchange);                     /* starts the timeout again */
 void sr_exchange_wake_at(sr_exchange *exchange, int64_t wake_ms);
 
 /* For the event loop. */

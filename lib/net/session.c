@@ -58,14 +58,9 @@ static void forget_expired(sr_session *session, int64_t now_ms)
     }
 }
 
-void sr_session_forget_all(sr_session *session)
-{
-    forget_expired(session, SR_NEVER);
-}
-
 void sr_session_close(sr_session *session)
 {
-    sr_session_forget_all(session);
+    forget_expired(session, SR_NEVER);
     sr_socket_close(&session->socket);
 }
 
@@ -142,7 +137,7 @@ sares_status sr_session_send(sr_session *session, sr_span message, const sr_send
                                   ? sares_key_ref(options->key)
                                   : sr_keyring_find(policy->keyring, &session->socket.server));
     int64_t now_ms = sr_monotonic_ms();
-    sent->expires_ms = now_ms + policy->reply_wait_ms;
+    sent->expires_ms = now_ms + options->wait_ms;
     sent->offset_s = options->offset_s;
     sent->tag = options->tag;
     sent->id = sr_get_u16(message.data);
@@ -176,18 +171,42 @@ static bool claims_to_answer(sr_header header, sr_span question, const sr_sent *
            sr_question_equal(question, (sr_span){sent->question, sent->question_len});
 }
 
-static void judge_against(sr_sent *sent, sr_span message, sr_verdict *verdict)
+static void judge_against(sr_sent *sent, bool first, sr_span message, sr_verdict *verdict)
 {
     sr_failure *failure = &verdict->failure;
     verdict->sent = sent;
     failure->key = sent->tsig.key;
     if (failure->key != NULL) {
-        failure->status = sares_tsig_verify(&sent->tsig, message.data, message.len,
-                                            sr_unix_time() + sent->offset_s, &failure->info);
+        failure->status = (first ? sares_tsig_verify : sares_tsig_verify_next)(
+            &sent->tsig, message.data, message.len, sr_unix_time() + sent->offset_s,
+            &failure->info);
     } else {
         failure->status = SARES_OK;
         failure->info =
             (sares_tsig_info){.rcode = sr_get_u16(message.data + SR_AT_FLAGS) & SR_FLAG_RCODE};
+    }
+}
+
+/* Logs the verdict, and strips the signature from an answer. */
+static void conclude(sr_session *session, uint8_t *message, size_t len, sr_verdict *verdict)
+{
+    const sr_failure *failure = &verdict->failure;
+    if (failure->status != SARES_OK && failure->status != SARES_EPENDING) {
+        sr_log_failure(&session->policy->log, failure);
+        return;
+    }
+    bool verified = failure->info.authenticated;
+    verdict->message =
+        (sr_span){message, verified ? sares_tsig_strip(message, &failure->info) : len};
+    if (sr_log_traces(&session->policy->log)) {
+        char rcode[SARES_MNEMONIC_MAX];
+        char detail[64];
+        snprintf(detail, sizeof detail, "%s%s, %s", sares_rcode_format(failure->info.rcode, rcode),
+                 sr_get_u16(message + SR_AT_FLAGS) & SR_FLAG_TC ? ", truncated" : "",
+                 verified               ? "verified"
+                 : failure->key != NULL ? "yet to be verified"
+                                        : "unsigned");
+        trace(session, verdict->sent, "reply from", len, detail);
     }
 }
 
@@ -206,26 +225,22 @@ void sr_session_judge(sr_session *session, uint8_t *message, size_t len, sr_verd
          sent = with_id(sent->same_bucket, header.id)) {
         if (!claims_to_answer(header, question, sent) || (verdict->sent && !sent->tsig.key))
             continue;
-        judge_against(sent, (sr_span){message, len}, verdict);
+        judge_against(sent, true, (sr_span){message, len}, verdict);
         if (verdict->failure.status == SARES_OK || verdict->failure.info.authenticated)
             break;
     }
-    if (verdict->sent == NULL)
+    if (verdict->sent != NULL)
+        conclude(session, message, len, verdict);
+}
+
+void sr_session_judge_next(sr_session *session, sr_sent *sent, uint8_t *message, size_t len,
+                           sr_verdict *verdict)
+{
+    *verdict = (sr_verdict){.failure = {SARES_EMALFORMED, .server = session->socket.server}};
+    sr_reader r = sr_reader_over(message, len);
+    sr_header header = sr_read_header(&r);
+    if ((header.flags & SR_FLAG_QR) == 0 || header.id != sent->id)
         return;
-    if (verdict->failure.status != SARES_OK) {
-        sr_log_failure(&session->policy->log, &verdict->failure);
-        return;
-    }
-    bool verified = verdict->failure.key != NULL;
-    verdict->message =
-        (sr_span){message, verified ? sares_tsig_strip(message, &verdict->failure.info) : len};
-    if (sr_log_traces(&session->policy->log)) {
-        char rcode[SARES_MNEMONIC_MAX];
-        char detail[64];
-        snprintf(detail, sizeof detail, "%s%s, %s",
-                 sares_rcode_format(header.flags & SR_FLAG_RCODE, rcode),
-                 header.flags & SR_FLAG_TC ? ", truncated" : "",
-                 verified ? "verified" : "unsigned");
-        trace(session, verdict->sent, "reply from", len, detail);
-    }
+    judge_against(sent, false, (sr_span){message, len}, verdict);
+    conclude(session, message, len, verdict);
 }

@@ -15,7 +15,6 @@ typedef struct {
     sares_keyring *keyring;
     bool allow_unsigned;
     sr_address source;
-    int64_t reply_wait_ms; /* how long a request is remembered */
     sr_log log;
     uint16_t random_ids[128];
     size_t random_ids_left;
@@ -27,6 +26,7 @@ typedef struct {
     bool own_key;     /* use `key`, even if NULL, instead of the keyring's */
     sares_key *key;   /* borrowed */
     int64_t offset_s; /* added to our clock, after BADTIME */
+    int64_t wait_ms;  /* how long a reply is accepted, at least */
     uint64_t tag;     /* the sender's own; it comes back with the reply */
 } sr_send_options;
 
@@ -74,8 +74,12 @@ sares_status sr_session_send(sr_session *session, sr_span message, const sr_send
 /* Judges a received message, which it may modify. The request stays remembered. */
 void sr_session_judge(sr_session *session, uint8_t *message, size_t len, sr_verdict *verdict);
 
+/* Judges a later message of the stream that answers `sent`. With SARES_EPENDING, the verdict's
+ * message is one that only a later MAC can cover. */
+void sr_session_judge_next(sr_session *session, sr_sent *sent, uint8_t *message, size_t len,
+                           sr_verdict *verdict);
+
 /* Stops accepting replies to `sent`, and frees it. */
 void sr_session_forget(sr_session *session, sr_sent *sent);
-void sr_session_forget_all(sr_session *session);
 
 #endif

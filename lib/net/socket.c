@@ -4,6 +4,7 @@
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <stdlib.h>
+#include <sys/ioctl.h>
 #include <unistd.h>
 
 #define PREFIX_LEN 2
@@ -48,6 +49,29 @@ void sr_socket_close(sr_socket *s)
     free(s->input);
     *s = (sr_socket){.fd = -1};
     errno = saved;
+}
+
+int sr_socket_connect_error(const sr_socket *s)
+{
+    int cause = 0;
+    if (getsockopt(s->fd, SOL_SOCKET, SO_ERROR, &cause, &(socklen_t){sizeof cause}) != 0)
+        return errno;
+    struct sockaddr_storage peer;
+    if (cause == 0 && getpeername(s->fd, (struct sockaddr *)&peer, &(socklen_t){sizeof peer}) != 0)
+        return EINPROGRESS;
+    return cause;
+}
+
+bool sr_socket_is_quiet(const sr_socket *s)
+{
+    uint8_t next;
+    return recv(s->fd, &next, 1, MSG_PEEK) < 0 && errno == EAGAIN;
+}
+
+bool sr_socket_unacked(const sr_socket *s)
+{
+    int count = 0;
+    return ioctl(s->fd, TIOCOUTQ, &count) == 0 && count > 0;
 }
 
 sr_address sr_address_from_socket(const struct sockaddr *address)

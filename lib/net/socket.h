@@ -30,6 +30,16 @@ bool sr_socket_bind(sr_socket *s, const sr_address *source);
 bool sr_socket_connect(sr_socket *s, const struct sockaddr *server, socklen_t len);
 void sr_socket_close(sr_socket *s);
 
+/* How connecting went: 0, EINPROGRESS, or the cause of failure. */
+int sr_socket_connect_error(const sr_socket *s);
+
+/* Whether an idle TCP connection is still open, with nothing to read. */
+bool sr_socket_is_quiet(const sr_socket *s);
+
+/* Whether the server's TCP has not acknowledged all that was sent. After its orderly close, that
+ * means it closed before the last frame had arrived. */
+bool sr_socket_unacked(const sr_socket *s);
+
 sr_address sr_address_from_socket(const struct sockaddr *address);
 socklen_t sr_address_to_socket(const sr_address *address, struct sockaddr_storage *out);
 

@@ -42,7 +42,7 @@ void say(const char *format, ...)
 
 sares_status set_error(sares_error *error, sares_status status, const char *format, ...)
 {
-    sares_error fresh = {.status = status};
+    sares_error fresh = {.status = status, .cause = status};
     va_list args;
     va_start(args, format);
     vsnprintf(fresh.message, sizeof fresh.message, format, args);

@@ -1,0 +1,118 @@
+/* From a key file to the public key's form in the DNS. */
+#include "base/error.h"
+#include "crypto/params.h"
+#include "crypto/pubkey.h"
+
+#include <errno.h>
+#include <openssl/pem.h>
+
+#define FILE_MAX 65536
+#define DSA_Q_LEN 20
+
+/* Without this, OpenSSL would prompt on the terminal. */
+static int no_passphrase(char *buffer, int size, int writing, void *asked)
+{
+    (void)buffer, (void)size, (void)writing;
+    *(bool *)asked = true;
+    return -1;
+}
+
+static EVP_PKEY *decode(const char *text, int len, bool *encrypted)
+{
+    EVP_PKEY *key = NULL;
+    for (int public = 1; key == NULL && public >= 0; public --) {
+        BIO *source = BIO_new_mem_buf(text, len);
+        if (source != NULL)
+            key = (public ? PEM_read_bio_PUBKEY
+                          : PEM_read_bio_PrivateKey)(source, NULL, no_passphrase, encrypted);
+        BIO_free(source);
+    }
+    return key;
+}
+
+sares_status sr_pubkey_load_pem(const char *path, sr_pubkey **key, sares_error *error)
+{
+    *key = NULL;
+    char cause[SR_ERRNO_TEXT_MAX];
+    FILE *file = fopen(path, "rbe");
+    if (file == NULL)
+        return SR_FAIL(error, SARES_EFILE, "%s: %s", path, sr_errno_text(errno, cause));
+    /* The file may hold the private key, which stdio's buffer would keep. */
+    setvbuf(file, NULL, _IONBF, 0);
+    char *text = OPENSSL_malloc(FILE_MAX);
+    size_t len = text != NULL ? fread(text, 1, FILE_MAX, file) : 0;
+    int read_error = ferror(file) ? errno : text == NULL ? ENOMEM : 0;
+    fclose(file);
+    bool encrypted = false;
+    ERR_set_mark();
+    if (read_error == 0)
+        *key = decode(text, (int)len, &encrypted);
+    ERR_pop_to_mark();
+    OPENSSL_clear_free(text, len);
+    if (read_error != 0)
+        return SR_FAIL(error, SARES_EFILE, "%s: %s", path, sr_errno_text(read_error, cause));
+    if (*key == NULL)
+        return SR_FAIL(
+            error, SARES_ESYNTAX, "%s: %s", path,
+            encrypted ? "the key is encrypted; its public half is enough (openssl pkey -pubout)"
+                      : "no public or private key in PEM form");
+    return SARES_OK;
+}
+
+/* A `width` of 0 is the shortest. */
+static bool write_number(sr_writer *out, const EVP_PKEY *key, const char *name, size_t width)
+{
+    BIGNUM *number = NULL;
+    bool ok = EVP_PKEY_get_bn_param(key, name, &number) == 1;
+    if (ok && width == 0)
+        width = (size_t)BN_num_bytes(number);
+    uint8_t *room = ok ? sr_writer_room(out, width) : NULL;
+    ok = room != NULL && BN_bn2binpad(number, room, (int)width) >= 0;
+    if (ok)
+        out->len += width;
+    BN_free(number);
+    return ok;
+}
+
+static bool write_rsa(sr_writer *out, const EVP_PKEY *key)
+{
+    uint8_t exponent[UINT8_MAX];
+    sr_writer e = sr_writer_over(exponent, sizeof exponent);
+    bool ok = write_number(&e, key, OSSL_PKEY_PARAM_RSA_E, 0);
+    sr_write_u8(out, (uint8_t)e.len);
+    sr_write(out, exponent, e.len);
+    return ok && write_number(out, key, OSSL_PKEY_PARAM_RSA_N, 0);
+}
+
+static bool write_dsa(sr_writer *out, const EVP_PKEY *key)
+{
+    size_t bits = (size_t)EVP_PKEY_get_bits(key);
+    sr_write_u8(out, (uint8_t)((bits - 512) / 64));
+    return bits >= 512 && bits <= 1024 && bits % 64 == 0 &&
+           write_number(out, key, OSSL_PKEY_PARAM_FFC_Q, DSA_Q_LEN) &&
+           write_number(out, key, OSSL_PKEY_PARAM_FFC_P, bits / 8) &&
+           write_number(out, key, OSSL_PKEY_PARAM_FFC_G, bits / 8) &&
+           write_number(out, key, OSSL_PKEY_PARAM_PUB_KEY, bits / 8);
+}
+
+static bool write_ecdsa(sr_writer *out, const EVP_PKEY *key)
+{
+    char curve[32] = "";
+    EVP_PKEY_get_group_name(key, curve, sizeof curve, NULL);
+    size_t width = strcmp(curve, "prime256v1") == 0 ? 32 : strcmp(curve, "secp384r1") == 0 ? 48 : 0;
+    return width > 0 && write_number(out, key, OSSL_PKEY_PARAM_EC_PUB_X, width) &&
+           write_number(out, key, OSSL_PKEY_PARAM_EC_PUB_Y, width);
+}
+
+sares_status sr_pubkey_write_dns(const sr_pubkey *key, sr_pubkey_kind *kind, sr_writer *out)
+{
+    *kind = EVP_PKEY_is_a(key, "RSA")   ? SR_PUBKEY_RSA
+            : EVP_PKEY_is_a(key, "DSA") ? SR_PUBKEY_DSA
+                                        : SR_PUBKEY_ECDSA;
+    ERR_set_mark();
+    bool ok = *kind == SR_PUBKEY_RSA   ? write_rsa(out, key)
+              : *kind == SR_PUBKEY_DSA ? write_dsa(out, key)
+                                       : write_ecdsa(out, key);
+    ERR_pop_to_mark();
+    return ok && !out->failed ? SARES_OK : SARES_EUNSUPPORTED;
+}

@@ -1,0 +1,35 @@
+/* An update's contents, and the message made from them. */
+#ifndef SR_BUILDER_H
+#define SR_BUILDER_H
+
+#include "wire/message.h"
+
+#include <sares/update.h>
+
+typedef struct {
+    sr_writer records; /* in flat form */
+    size_t count;
+} sr_update_section;
+
+enum {
+    SR_PREREQUISITES,
+    SR_CHANGES
+};
+
+struct sares_update {
+    sr_update_section sections[2];
+    uint16_t rclass;
+    bool has_zone;
+    uint8_t zone[SARES_NAME_MAX];
+    sares_error error; /* the first failure */
+};
+
+/* Frees the sections. */
+void sr_update_clear(sares_update *update);
+
+/* Writes the message for `zone` to a growing writer, whose length is then the least it can be
+ * signed from. SARES_ENOTZONE if a name lies outside. */
+sares_status sr_update_encode(const sares_update *update, const uint8_t *zone, sr_writer *out,
+                              sares_error *error);
+
+#endif

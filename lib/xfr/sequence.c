@@ -1,0 +1,101 @@
+/* RFC 5936 2.2 and RFC 1995 4. */
+#include "xfr/sequence.h"
+
+#include "wire/rdata.h"
+#include "wire/serial.h"
+
+#define SOA_NUMBERS_LEN 20
+
+static uint32_t serial_of(const sares_record *soa)
+{
+    return sr_get_u32(soa->rdata + soa->rdata_len - SOA_NUMBERS_LEN);
+}
+
+static sares_status give(sr_sequence *s, sares_role role, const sares_record *record)
+{
+    return s->on_record(s->arg, role, record) ? SARES_OK : SARES_ECANCELLED;
+}
+
+static sares_status refuse(sr_sequence *s, const char *fault)
+{
+    s->fault = fault;
+    return SARES_EMALFORMED;
+}
+
+/* The opening SOA is held back, since only the next record tells its role. */
+static sares_status open_with(sr_sequence *s, const sares_record *soa)
+{
+    sr_name_copy(s->opening_owner, soa->owner);
+    memcpy(s->opening_data, soa->rdata, soa->rdata_len);
+    s->opening = *soa;
+    s->opening.owner = s->opening_owner;
+    s->opening.rdata = s->opening_data;
+    s->final_serial = serial_of(soa);
+    s->stage = SR_AFTER_OPENING;
+    return SARES_OK;
+}
+
+static sares_status close_with(sr_sequence *s, const sares_record *soa)
+{
+    const uint8_t *rname = soa->rdata + sares_name_len(soa->rdata);
+    size_t numbers_at = soa->rdata_len - SOA_NUMBERS_LEN;
+    if (soa->rdata_len != s->opening.rdata_len || !sares_name_equal(soa->rdata, s->opening_data) ||
+        !sares_name_equal(rname, s->opening_data + (rname - soa->rdata)) ||
+        memcmp(soa->rdata + numbers_at, s->opening_data + numbers_at, SOA_NUMBERS_LEN) != 0)
+        return refuse(s, "the closing SOA differs from the opening one");
+    s->stage = SR_AT_END;
+    return give(s, SARES_ROLE_FRAME, soa);
+}
+
+static sares_status add_to_differences(sr_sequence *s, const sares_record *record, bool is_soa)
+{
+    if (is_soa && s->stage == SR_IN_DELETIONS) {
+        s->serial = serial_of(record);
+        s->stage = SR_IN_ADDITIONS;
+    } else if (is_soa) {
+        if (s->serial == s->final_serial)
+            return close_with(s, record);
+        if (serial_of(record) != s->serial)
+            return refuse(s, "the differences do not lead from the serial asked for to the last");
+        s->stage = SR_IN_DELETIONS;
+    }
+    return give(s, s->stage == SR_IN_DELETIONS ? SARES_ROLE_DELETED : SARES_ROLE_ADDED, record);
+}
+
+sares_status sr_sequence_add(sr_sequence *s, const sares_record *record)
+{
+    bool is_soa = record->type == SARES_TYPE_SOA;
+    if (is_soa && (!sares_name_equal(record->owner, s->zone) ||
+                   !sr_rdata_valid(SARES_TYPE_SOA, (sr_span){record->rdata, record->rdata_len})))
+        return refuse(s, "an SOA is not the zone's");
+    if (s->stage == SR_AT_START)
+        return is_soa ? open_with(s, record) : refuse(s, "it does not start with an SOA");
+    if (s->stage == SR_AT_END)
+        return refuse(s, "records follow the closing SOA");
+    if (s->stage == SR_AFTER_OPENING) {
+        bool differences = s->incremental && is_soa && serial_of(record) != s->final_serial;
+        s->kind = differences ? SARES_TRANSFER_DIFFERENCES : SARES_TRANSFER_WHOLE;
+        s->stage = differences ? SR_IN_ADDITIONS : SR_IN_ZONE;
+        /* Two SOAs alone would be a zone without even an NS record. */
+        if (is_soa && !differences && s->incremental)
+            return refuse(s, "it holds neither differences nor a zone");
+        if (give(s, differences ? SARES_ROLE_FRAME : SARES_ROLE_ZONE, &s->opening) != SARES_OK)
+            return SARES_ECANCELLED;
+    }
+    if (s->stage == SR_IN_ZONE)
+        return is_soa ? close_with(s, record) : give(s, SARES_ROLE_ZONE, record);
+    return add_to_differences(s, record, is_soa);
+}
+
+sares_status sr_sequence_end_message(sr_sequence *s)
+{
+    if (s->stage == SR_AT_START)
+        return refuse(s, "it does not start with an SOA");
+    if (s->stage == SR_AFTER_OPENING && s->incremental &&
+        !sr_serial_after(s->final_serial, s->serial)) {
+        s->kind = SARES_TRANSFER_CURRENT;
+        s->stage = SR_AT_END;
+        return give(s, SARES_ROLE_FRAME, &s->opening);
+    }
+    return s->stage == SR_AT_END ? SARES_OK : SARES_EPENDING;
+}
