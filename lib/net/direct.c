@@ -64,9 +64,9 @@ static void on_broken(sr_route *route, int cause)
 {
     const sr_connection *connection = route->connection;
     const sr_socket *socket = &connection->session.socket;
-    bool undelivered = socket->tcp
-                           ? socket->output.len > 0 || (cause == 0 && sr_socket_unacked(socket))
-                           : cause == ECONNREFUSED && route->tries == 1;
+    bool undelivered = socket->tcp ? socket->output.len > 0 || (connection->reused && cause == 0 &&
+                                                                sr_socket_unacked(socket))
+                                   : cause == ECONNREFUSED && route->tries == 1;
     if (undelivered && connection->session.sent_count > 0)
         route->exchange->copies--;
     if (undelivered && socket->tcp && connection->reused) {

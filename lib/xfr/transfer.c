@@ -14,6 +14,8 @@ typedef struct {
     sares_request request;
     sares_transfer_fn *done;
     void *arg;
+    sares_record_fn *on_record;
+    void *record_arg;
     sares_transfer_options options;
     int64_t end_ms;
     const char *limit; /* which one was passed */
@@ -22,6 +24,12 @@ typedef struct {
     sr_writer rdata; /* of the current record, if it had to be expanded */
     sares_transfer_report report;
 } transfer;
+
+static bool give_record(void *arg, sares_role role, const sares_record *record)
+{
+    transfer *t = arg;
+    return !sr_request_is_cancelled(&t->request) && t->on_record(t->record_arg, role, record);
+}
 
 static sares_status read_record(transfer *t, sr_reader *r)
 {
@@ -75,7 +83,7 @@ static sares_status on_message(void *arg, sr_span message)
     sares_status status = check_limits(t, t->report.records + outline.header.ancount);
     sr_reader r = {.data = message.data, .len = message.len, .at = outline.records_at};
     for (unsigned i = 0; status == SARES_OK && i < outline.header.ancount; i++)
-        status = sr_request_is_cancelled(&t->request) ? SARES_ECANCELLED : read_record(t, &r);
+        status = read_record(t, &r);
     return status == SARES_OK ? sr_sequence_end_message(&t->sequence) : status;
 }
 
@@ -174,8 +182,10 @@ static sares_status start(sares_client *client, const char *zone,
     t->end_ms = sr_monotonic_ms() + (t->options.max_ms > 0 ? t->options.max_ms : DEFAULT_MAX_MS);
     t->sequence.incremental = t->options.incremental;
     t->sequence.serial = t->options.serial;
-    t->sequence.on_record = on_record;
-    t->sequence.arg = record_arg;
+    t->sequence.on_record = give_record;
+    t->sequence.arg = t;
+    t->on_record = on_record;
+    t->record_arg = record_arg;
     sares_status status = sares_name_parse(zone, NULL, t->sequence.zone, error);
     if (status == SARES_OK)
         status = sr_fail_if(ask(t), error);

@@ -26,7 +26,9 @@ from pathlib import Path
 
 from daemons import SEARCH_PATH, Daemon, ServerError, end_process, running
 from nameservers import Bind, Key, Knot, Nsd, PowerDns, Zone
+from relay import Relay
 from scripted import Honest, Scripted
+from streams import Streams
 
 DATA = Path(__file__).resolve().parents[1] / "data"
 HASHES = ("md5", "sha1", "sha224", "sha256", "sha384", "sha512")
@@ -59,13 +61,16 @@ def make_servers(folder: Path) -> list[Daemon]:
         load_zone("open.test"),
         load_zone("dyn.test", dynamic=True),
     ]
+    bind = Bind(folder, [*common, keys["trunc"], keys["readonly"]], zones)
     return [
-        Bind(folder, [*common, keys["trunc"], keys["readonly"]], zones),
+        bind,
         Knot(folder, common, zones),
         Nsd(folder, common, zones),
         PowerDns(folder, common, zones),
         Scripted(folder, common),
         Honest(folder, common),
+        Streams(folder, common),
+        Relay(folder, bind.port),
     ]
 
 

@@ -1,0 +1,136 @@
+"""A server for zone transfers that go wrong. The zone's first label picks a method of Stream."""
+
+import struct
+import time
+
+import dns.rcode
+import dns.rdatatype
+
+from listener import HangUp
+from scripted import FORGED, GENUINE, QUESTION, A, Script, Scripted, record
+
+
+def soa(serial: int, owner: bytes = QUESTION, minimum: int = 300) -> bytes:
+    numbers = struct.pack("!5I", serial, 3600, 600, 86400, minimum)
+    return record(dns.rdatatype.SOA, QUESTION * 2 + numbers, owner)
+
+
+def host(number: int) -> bytes:
+    return record(A, GENUINE, b"\x04h%03d" % number + QUESTION)
+
+
+class Stream(Script):
+    def messages(self, *groups: list[bytes], signing: str = "") -> list[bytes]:
+        """One message for each group of records. A "-" in `signing` leaves that one unsigned."""
+        if not self.tsig:
+            return [self.reply(*group) for group in groups]
+        signer = self.signer()
+        return [(signer.skip if mark == "-" else signer.sign)(self.reply(*group))
+                for group, mark in zip(groups, signing.ljust(len(groups)))]
+
+    def zone(self, signing: str = "") -> list[bytes]:
+        """Five messages: the SOA, three of one host each, and the SOA."""
+        return self.messages([soa(9)], [host(1)], [host(2)], [host(3)], [soa(9)], signing=signing)
+
+    def play(self, messages: list[bytes]) -> None:
+        for message in messages:
+            self.send(message)
+
+    def do_honest(self) -> None:
+        self.play(self.zone())
+
+    def do_sparse(self) -> None:
+        self.play(self.zone("S--SS"))
+
+    def run_of(self, count: int) -> None:
+        hosts = [[host(number)] for number in range(count)]
+        self.play(self.messages([soa(9)], *hosts, [soa(9)], signing="S" + "-" * count))
+
+    def do_run99(self) -> None:
+        self.run_of(99)
+
+    def do_run100(self) -> None:
+        self.run_of(100)
+
+    def do_unsignedfirst(self) -> None:
+        self.play(self.zone("-"))
+
+    def do_unsignedend(self) -> None:
+        self.play(self.zone("SSS--"))
+
+    def change(self, messages: list[bytes]) -> None:
+        messages[2] = messages[2].replace(GENUINE, FORGED)
+        self.play(messages)
+
+    def do_changed(self) -> None:
+        self.change(self.zone())
+
+    def do_changedunsigned(self) -> None:
+        self.change(self.zone("S--SS"))
+
+    def do_dropped(self) -> None:
+        self.play([message for at, message in enumerate(self.zone()) if at != 2])
+
+    def do_reordered(self) -> None:
+        messages = self.zone()
+        self.play([messages[at] for at in (0, 2, 1, 3, 4)])
+
+    def do_cut(self) -> None:
+        self.play(self.zone()[:4])
+        raise HangUp
+
+    def do_stalled(self) -> None:
+        self.play(self.zone()[:4])
+
+    def do_steady(self) -> None:
+        for message in self.zone():
+            time.sleep(0.2)
+            self.send(message)
+
+    def do_wrongsoa(self) -> None:
+        self.play(self.messages([soa(9), host(1), soa(10)]))
+
+    def do_othersoa(self) -> None:
+        self.play(self.messages([soa(9), host(1), soa(9, minimum=1)]))
+
+    def do_foreignsoa(self) -> None:
+        self.play(self.messages([soa(9, b"\0"), host(1), soa(9, b"\0")]))
+
+    def do_nosoa(self) -> None:
+        self.play(self.messages([host(1), soa(9)]))
+
+    def do_beyond(self) -> None:
+        self.play(self.messages([soa(9), host(1), soa(9), host(2)]))
+
+    def do_servfail(self) -> None:
+        signer = self.signer()
+        self.send(signer.sign(self.reply(soa(9), host(1))))
+        self.send(signer.sign(self.reply(flags=dns.rcode.SERVFAIL)))
+
+    def do_endless(self) -> None:
+        signer = self.signer()
+        self.send(signer.sign(self.reply(soa(9))))
+        for _ in range(200000):
+            self.send(signer.sign(self.reply(host(1))))
+
+    def do_noixfr(self) -> None:
+        if self.qtype == dns.rdatatype.IXFR:
+            self.answer(flags=dns.rcode.NOTIMP)
+        else:
+            self.do_honest()
+
+    def do_differences(self) -> None:
+        """From serial 4294967295, across the wrap, by way of 8."""
+        self.play(self.messages([soa(9)], [soa(0xFFFFFFFF), host(1), soa(8), host(2)],
+                                [soa(8), soa(9), host(3), soa(9)]))
+
+    def do_gap(self) -> None:
+        self.play(self.messages([soa(9), soa(0xFFFFFFFF), soa(7), soa(8), soa(9), soa(9)]))
+
+    def do_short(self) -> None:
+        self.play(self.messages([soa(9), soa(0xFFFFFFFF), soa(8), soa(9)]))
+
+
+class Streams(Scripted):
+    name = "streams"
+    script = Stream
