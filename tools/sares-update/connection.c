@@ -1,0 +1,195 @@
+#include "sares-update/connection.h"
+
+#include "sares-update/words.h"
+
+#include <arpa/inet.h>
+#include <stdio.h>
+
+/* A client has one source address: the first that suits one of its servers, or else IPv4's. */
+static const char *source_for(const client_settings *settings)
+{
+    const char *at = settings->servers.text[0] != '\0' ? settings->servers.text : "0.0.0.0,::";
+    for (; *at != '\0'; at += strspn(at, ",")) {
+        const char *source = settings->sources[at[strcspn(at, ":,")] == ':'];
+        if (source[0] != '\0')
+            return source;
+        at += strcspn(at, ",");
+    }
+    return NULL;
+}
+
+/* The SOA queries take the client's timeout, so it is what an update gets from -t, -u and -r. */
+static uint32_t query_timeout_ms(const sares_update_options *sending, bool tcp)
+{
+    uint64_t udp_ms = (uint64_t)sending->udp_interval_ms * sending->udp_tries;
+    return tcp || udp_ms > sending->timeout_ms ? sending->timeout_ms : (uint32_t)udp_ms;
+}
+
+sares_status need_client(script *s, sares_error *error)
+{
+    const client_settings *settings = &s->settings;
+    if (s->client != NULL)
+        return SARES_OK;
+    if (settings->gss != GSS_OFF)
+        return set_error(error, SARES_EUNSUPPORTED, "GSS-TSIG is not supported in this build");
+    sares_client_options options = settings->options;
+    options.servers = settings->servers.text[0] != '\0' ? settings->servers.text : NULL;
+    options.source = source_for(settings);
+    options.log = options.flags & SARES_CLIENT_TRACE ? log_to_stderr : NULL;
+    if (options.key == NULL)
+        options.flags |= SARES_CLIENT_ALLOW_UNSIGNED;
+    if (options.servers != NULL && (s->sending.flags & SARES_UPDATE_TCP))
+        options.flags |= SARES_CLIENT_TCP;
+    options.timeout_ms = query_timeout_ms(&s->sending, options.flags & SARES_CLIENT_TCP);
+    return sares_client_new(&options, &s->client, error);
+}
+
+void drop_client(script *s)
+{
+    sares_client_free(s->client);
+    s->client = NULL;
+}
+
+/* For settings in text. `value` fits. */
+static void change(script *s, char *setting, const char *value)
+{
+    if (strcmp(setting, value) != 0)
+        drop_client(s);
+    memcpy(setting, value, strlen(value) + 1);
+}
+
+static sares_status take_host_and_port(char *rest, const char **host, uint16_t *port,
+                                       sares_error *error)
+{
+    *host = take_word(&rest);
+    if (**host == '\0')
+        return set_error(error, SARES_ESYNTAX, "the address is missing");
+    return *rest != '\0' ? parse_port(take_word(&rest), port, error) : SARES_OK;
+}
+
+static sares_status check_address(const script *s, const char *text, sares_error *error)
+{
+    bool ipv6 = strchr(text, ':') != NULL;
+    struct in6_addr address;
+    if (inet_pton(ipv6 ? AF_INET6 : AF_INET, text, &address) != 1)
+        return set_error(error, SARES_ESYNTAX,
+                         "'%.80s' is not an IPv4 or IPv6 address; a port follows after a space",
+                         text);
+    if (s->settings.options.flags & (ipv6 ? SARES_CLIENT_IPV4_ONLY : SARES_CLIENT_IPV6_ONLY))
+        return set_error(error, SARES_ESYNTAX, "%s cannot be used with -%c", text,
+                         ipv6 ? '4' : '6');
+    return SARES_OK;
+}
+
+/* A dry run sends nothing, so it does not look names up either. */
+static sares_status find_addresses(const script *s, const char *host, server_list *servers,
+                                   sares_error *error)
+{
+    uint8_t name[SARES_NAME_MAX];
+    bool numeric = strchr(host, ':') != NULL || host[strspn(host, "0123456789.,")] == '\0';
+    sares_status status =
+        numeric ? check_address(s, host, error) : sares_name_parse(host, NULL, name, error);
+    return status != SARES_OK || s->dry_run ? status : add_server(servers, host, error);
+}
+
+sares_status set_server(script *s, char *rest, sares_error *error)
+{
+    client_settings *settings = &s->settings;
+    const char *host;
+    uint16_t port = s->default_port;
+    if (s->localhost_only)
+        return set_error(error, SARES_ESYNTAX, "'server' cannot be used with -l");
+    if (take_host_and_port(rest, &host, &port, error) != SARES_OK)
+        return error->status;
+    if (strcmp(host, settings->host) != 0) {
+        server_list servers = {""};
+        if (find_addresses(s, host, &servers, error) != SARES_OK)
+            return error->status;
+        change(s, settings->servers.text, servers.text);
+        snprintf(settings->host, sizeof settings->host, "%s", host);
+    }
+    if (port != settings->options.port)
+        drop_client(s);
+    settings->options.port = port;
+    return SARES_OK;
+}
+
+sares_status set_local(script *s, char *rest, sares_error *error)
+{
+    const char *address;
+    uint16_t port = 0;
+    if (take_host_and_port(rest, &address, &port, error) != SARES_OK ||
+        check_address(s, address, error) != SARES_OK)
+        return error->status;
+    char source[SARES_ADDRESS_TEXT_MAX];
+    snprintf(source, sizeof source, port != 0 ? "[%s]:%u" : "%s", address, port);
+    change(s, s->settings.sources[strchr(address, ':') != NULL], source);
+    return SARES_OK;
+}
+
+/* Any word may be a misplaced secret, so no message here quotes one. */
+static sares_status parse_key(char *rest, sares_key **key, sares_error *error)
+{
+    char *label = take_word(&rest);
+    char *colon = strchr(label, ':');
+    if (*rest == '\0' || colon != strrchr(label, ':'))
+        return set_error(error, SARES_ESYNTAX, "expected 'key [ALG:]NAME SECRET'");
+    char *end = strchr(label, '\0');
+    *end++ = ':';
+    for (; *rest != '\0'; rest++)
+        if (strchr(BLANKS, *rest) == NULL)
+            *end++ = *rest;
+    if (sares_key_parse(label, (size_t)(end - label), NULL, key, NULL) == SARES_OK)
+        return SARES_OK;
+    return set_error(error, SARES_ESYNTAX,
+                     "'key [ALG:]NAME SECRET' needs an algorithm such as hmac-sha256, a domain "
+                     "name and a secret in base64");
+}
+
+static bool same_key(const sares_key *a, const sares_key *b)
+{
+    char texts[2][SARES_KEY_TEXT_MAX];
+    bool same = a != NULL && sares_key_format(a, SARES_KEY_BIND, texts[0], NULL) == SARES_OK &&
+                sares_key_format(b, SARES_KEY_BIND, texts[1], NULL) == SARES_OK &&
+                strcmp(texts[0], texts[1]) == 0;
+    sares_wipe(texts, sizeof texts);
+    return same;
+}
+
+sares_status set_key(script *s, char *rest, sares_error *error)
+{
+    size_t len = strlen(rest);
+    sares_key *key = NULL;
+    sares_status status = parse_key(rest, &key, error);
+    sares_wipe(rest, len);
+    s->key_lost = status != SARES_OK;
+    if (status != SARES_OK)
+        return status;
+    set_gss(s, GSS_OFF);
+    if (same_key(s->settings.options.key, key)) {
+        sares_key_free(key);
+        return SARES_OK;
+    }
+    drop_client(s);
+    sares_key_free(s->settings.options.key);
+    s->settings.options.key = key;
+    warn_if_weak(key);
+    return SARES_OK;
+}
+
+sares_status set_realm(script *s, char *rest, sares_error *error)
+{
+    const char *realm = take_word(&rest);
+    if (strlen(realm) >= sizeof s->settings.realm)
+        return set_error(error, SARES_ESYNTAX, "the realm is too long");
+    change(s, s->settings.realm, realm);
+    return SARES_OK;
+}
+
+void set_gss(script *s, gss_mode mode)
+{
+    if (mode != s->settings.gss)
+        drop_client(s);
+    s->settings.gss = mode;
+    s->key_lost = false;
+}

@@ -1,0 +1,53 @@
+/* The state of a running script, which the command line starts and commands change. */
+#ifndef UPDATE_SCRIPT_H
+#define UPDATE_SCRIPT_H
+
+#include "common/arguments.h"
+#include "common/input.h"
+#include "common/report.h"
+#include "sares-update/draft.h"
+
+enum {
+    EXIT_SYNTAX = 1,
+    EXIT_FAILED = 2
+};
+
+typedef enum {
+    GSS_OFF,
+    GSS_STANDARD,
+    GSS_WINDOWS_2000
+} gss_mode;
+
+/* What a client is made from. Whoever changes it calls drop_client. */
+typedef struct {
+    /* The flags, `resolv_conf`, `port`, `grace_ms` and `key`, which it owns. */
+    sares_client_options options;
+    char host[SARES_NAME_TEXT_MAX];          /* as the `server` command gave it */
+    server_list servers;                     /* empty: ask the resolvers for the zone's primary */
+    char sources[2][SARES_ADDRESS_TEXT_MAX]; /* for IPv4 and for IPv6 */
+    gss_mode gss;
+    char realm[256];
+} client_settings;
+
+typedef struct {
+    const char *path;
+    bool json, dry_run, interactive, localhost_only;
+    uint16_t default_port;
+    sares_update_options sending;
+
+    client_settings settings;
+    sares_client *client; /* NULL until an update needs it */
+
+    line_input input;
+    char zone[SARES_NAME_TEXT_MAX]; /* empty: find it */
+    draft draft;
+    bool spoiled;  /* a line of this update had an error */
+    bool key_lost; /* the last `key` command had an error */
+
+    sares_update_report last; /* for `answer` */
+    uint16_t last_class;
+    bool finished;
+    int exit_code;
+} script;
+
+#endif
