@@ -6,7 +6,7 @@ target_link_libraries(sares_tools_common PUBLIC sares)
 
 file(RELATIVE_PATH bin_to_lib "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_LIBDIR}")
 
-foreach(tool lookup-hip sares-update)
+foreach(tool lookup-hip sares-query sares-update sares-key)
   file(GLOB sources CONFIGURE_DEPENDS ${tool}/*.c)
   add_executable(${tool} ${sources})
   target_link_libraries(${tool} PRIVATE sares_tools_common)

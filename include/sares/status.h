@@ -76,7 +76,7 @@ typedef struct sares_error {
     bool authenticated;
     uint16_t rcode;      /* the reply's RCODE; 0 without a reply */
     uint32_t line;       /* the line of a text input, from 1; otherwise 0 */
-    int64_t server_time; /* SARES_EBADTIME, SARES_EREPLY_TIME: Unix time; 0 if unknown */
+    int64_t server_time; /* Unix time from a time error or a signed error; 0 if unknown */
     int64_t skew_s;      /* with `server_time`: how far the server's clock is ahead of ours */
     uint64_t reserved[4];
     char server[SARES_ADDRESS_TEXT_MAX]; /* "192.0.2.1:53" or "[2001:db8::1]:53"; or empty */

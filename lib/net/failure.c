@@ -78,6 +78,11 @@ static const char *advice(const sr_failure *failure)
     }
 }
 
+static bool is_about_time(const sr_failure *failure)
+{
+    return failure->status == SARES_EBADTIME || failure->status == SARES_EREPLY_TIME;
+}
+
 static void describe_authentication(const sr_failure *failure, sares_error *error)
 {
     char rcode[SARES_MNEMONIC_MAX];
@@ -86,14 +91,10 @@ static void describe_authentication(const sr_failure *failure, sares_error *erro
                         sares_rcode_format(failure->info.rcode, rcode));
     if (failure->status == SARES_ETSIG)
         sr_error_reword(error, "%s, number %u", error->message, failure->info.tsig_error);
-    if ((failure->status == SARES_EBADTIME || failure->status == SARES_EREPLY_TIME) &&
-        failure->info.server_time != 0) {
-        error->server_time = failure->info.server_time;
-        error->skew_s = error->server_time - sr_unix_time();
+    if (is_about_time(failure) && error->server_time != 0)
         sr_error_reword(error, "%s; the server's clock is %" PRIdMAX " seconds %s ours",
                         error->message, imaxabs(error->skew_s),
                         error->skew_s < 0 ? "behind" : "ahead of");
-    }
     sr_error_reword(error, "%s (server %s, key %s %s, %s). %s", error->message, error->server,
                     sares_key_name(failure->key), sares_key_algorithm(failure->key),
                     error->authenticated ? "authenticated" : "unauthenticated", advice(failure));
@@ -107,6 +108,10 @@ sares_status sr_failure_describe(const sr_failure *failure, sares_error *error)
     sr_address_format(&failure->server, error->server);
     error->authenticated = failure->info.authenticated;
     error->rcode = failure->info.rcode;
+    if ((error->authenticated || is_about_time(failure)) && failure->info.server_time != 0) {
+        error->server_time = failure->info.server_time;
+        error->skew_s = error->server_time - sr_unix_time();
+    }
 
     sares_kind kind = sares_status_kind(status);
     char text[SR_ERRNO_TEXT_MAX];

@@ -121,7 +121,7 @@ options {{
     directory "{self.folder}"; pid-file none; session-keyfile none;
     listen-on port {self.port} {{ 127.0.0.1; }};
     listen-on-v6 port {self.port} {{ ::1; }};
-    recursion no; notify no; dnssec-validation no;
+    recursion no; notify no; dnssec-validation no; querylog yes;
     allow-transfer {{ {privileged}}};
     {" ".join(self.options)}
 }};

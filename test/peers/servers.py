@@ -15,7 +15,7 @@ status. The programs come from $SARES_SERVERS/bin (default: build/servers/bin). 
     wrong      has the name of sha256 and another secret
 
 The zones are in test/data. BIND refuses unsigned queries for example.test.
-BIND alone has twin1.test and twin2.test, which start as dyn.test does.
+BIND alone has types.test, and twin1.test and twin2.test, which start as dyn.test does.
 """
 
 import os
@@ -64,7 +64,8 @@ def make_servers(folder: Path) -> list[Daemon]:
     ]
     twins = [Zone(name, load_zone("dyn.test").text.replace("dyn.test", name), dynamic=True)
              for name in ("twin1.test", "twin2.test")]
-    bind = Bind(folder, [*common, keys["trunc"], keys["readonly"]], zones + twins)
+    bind = Bind(folder, [*common, keys["trunc"], keys["readonly"]],
+                [*zones, *twins, load_zone("types.test")])
     return [
         bind,
         Knot(folder, common, zones),

@@ -1,15 +1,25 @@
 #include "common/json.h"
 
 #include <inttypes.h>
-#include <stdio.h>
 
 static unsigned depth;
 static bool needs_comma;
+static FILE *redirected;
+
+void json_redirect(FILE *stream)
+{
+    redirected = stream;
+}
+
+static FILE *out(void)
+{
+    return redirected != NULL ? redirected : stdout;
+}
 
 static void put(const char *text)
 {
-    for (; *text != '\0'; text++)
-        putc_unlocked(*text, stdout);
+    for (FILE *stream = out(); *text != '\0'; text++)
+        putc_unlocked(*text, stream);
 }
 
 static void begin_value(const char *key)
@@ -27,14 +37,14 @@ static void begin_value(const char *key)
 void json_open(const char *key, char bracket)
 {
     begin_value(key);
-    putc_unlocked(bracket, stdout);
+    putc_unlocked(bracket, out());
     needs_comma = false;
     depth++;
 }
 
 void json_close(char bracket)
 {
-    putc_unlocked(bracket, stdout);
+    putc_unlocked(bracket, out());
     needs_comma = --depth > 0;
     if (depth == 0)
         put("\n");
@@ -45,7 +55,7 @@ static bool is_plain(char c)
     return c >= ' ' && c <= '~' && c != '"' && c != '\\';
 }
 
-void json_text(const char *key, const char *text)
+static void put_string(const char *key, const char *text, bool keep_layout)
 {
     begin_value(key);
     put(text != NULL ? "\"" : "null");
@@ -55,20 +65,32 @@ void json_text(const char *key, const char *text)
         size_t plain = 0;
         while (is_plain(text[plain]))
             plain++;
-        fwrite(text, 1, plain, stdout);
+        fwrite(text, 1, plain, out());
         text += plain;
         if (*text == '"' || *text == '\\')
-            printf("\\%c", *text++);
+            fprintf(out(), "\\%c", *text++);
+        else if (keep_layout && (*text == '\n' || *text == '\t'))
+            put(*text++ == '\n' ? "\\n" : "\\t");
         else if (*text != '\0')
-            printf("\\\\%03u", (unsigned char)*text++);
+            fprintf(out(), "\\\\%03u", (unsigned char)*text++);
     }
     put("\"");
+}
+
+void json_text(const char *key, const char *text)
+{
+    put_string(key, text, false);
+}
+
+void json_lines(const char *key, const char *text)
+{
+    put_string(key, text, true);
 }
 
 void json_number(const char *key, int64_t number)
 {
     begin_value(key);
-    printf("%" PRId64, number);
+    fprintf(out(), "%" PRId64, number);
 }
 
 void json_bool(const char *key, bool value)

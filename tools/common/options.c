@@ -20,19 +20,22 @@ enum {
     OPTION_VERSION
 };
 
-static const char short_options[] = ":p:k:y:b:46vh";
+static const char network_short_options[] = "p:k:y:b:46v";
 
-static const struct option long_options[] = {
+static const struct option network_options[] = {
     {"key-name", required_argument, NULL, OPTION_KEY_NAME},
     {"tcp", no_argument, NULL, OPTION_TCP},
     {"timeout", required_argument, NULL, OPTION_TIMEOUT},
     {"retry-badtime", no_argument, NULL, OPTION_RETRY_BADTIME},
     {"resolv-conf", required_argument, NULL, OPTION_RESOLV_CONF},
-    {"json", no_argument, NULL, OPTION_JSON},
-    {"help", no_argument, NULL, 'h'},
-    {"version", no_argument, NULL, OPTION_VERSION}};
+    {0}};
 
-static const char help[] =
+static const struct option general_options[] = {{"json", no_argument, NULL, OPTION_JSON},
+                                                {"help", no_argument, NULL, 'h'},
+                                                {"version", no_argument, NULL, OPTION_VERSION},
+                                                {0}};
+
+static const char network_help[] =
     "  @SERVER               address or name; may repeat (default: the system's resolvers)\n"
     "  -p PORT               the servers' port (default: 53)\n"
     "  -k FILE               sign with the key in FILE (default: $SARES_KEY_FILE)\n"
@@ -43,8 +46,10 @@ static const char help[] =
     "  --timeout SECONDS     bound on one exchange, retries included (default: 5)\n"
     "  --retry-badtime       after a verified BADTIME, retry once with the server's time\n"
     "  --resolv-conf FILE    read FILE in place of /etc/resolv.conf\n"
+    "  -v                    trace each exchange on standard error\n";
+
+static const char general_help[] =
     "  --json                print one JSON object per line, failures included\n"
-    "  -v                    trace each exchange on standard error\n"
     "  -h, --help, --version\n"
     "\n"
     "Exit status: 0 found or done, 1 no such name or record, 2 bad usage or input,\n"
@@ -95,7 +100,8 @@ static sares_status handle(common_options *options, const tool_syntax *syntax, i
     case OPTION_JSON:
         break;
     case 'h':
-        printf("%s%s\nExamples:\n%s", syntax->usage, help, syntax->examples);
+        printf("%s%s%s\nExamples:\n%s", syntax->usage, syntax->offline ? "" : network_help,
+               general_help, syntax->examples);
         exit(finish_output(0, EXIT_NO_ANSWER));
     case OPTION_VERSION:
         printf("%s %s\n", tool_name, sares_version());
@@ -121,7 +127,16 @@ static sares_status sort_operands(common_options *options, int count, char **arg
         else
             options->operands[options->operand_count++] = arguments[i];
     }
+    options->operands[options->operand_count] = NULL;
     return SARES_OK;
+}
+
+/* Returns the new end. */
+static struct option *append_options(struct option *end, const struct option *more)
+{
+    for (size_t i = 0; i < OWN_OPTIONS_MAX && more[i].name != NULL; i++)
+        *end++ = more[i];
+    return end;
 }
 
 sares_status options_parse(common_options *options, const tool_syntax *syntax, int argc,
@@ -132,12 +147,15 @@ sares_status options_parse(common_options *options, const tool_syntax *syntax, i
     for (int i = 1; i < argc; i++)
         options->json |= strcmp(argv[i], "--json") == 0;
 
-    char all_short[sizeof short_options + OWN_OPTIONS_MAX];
-    snprintf(all_short, sizeof all_short, "%s%s", short_options, syntax->short_options);
-    struct option all_long[COUNT(long_options) + OWN_OPTIONS_MAX + 1] = {{0}};
-    memcpy(all_long, long_options, sizeof long_options);
-    for (size_t i = 0; i < OWN_OPTIONS_MAX && syntax->long_options[i].name != NULL; i++)
-        all_long[COUNT(long_options) + i] = syntax->long_options[i];
+    char all_short[sizeof ":h" + sizeof network_short_options + OWN_OPTIONS_MAX];
+    snprintf(all_short, sizeof all_short, ":h%s%s", syntax->offline ? "" : network_short_options,
+             syntax->short_options);
+    struct option all_long[COUNT(general_options) + COUNT(network_options) + OWN_OPTIONS_MAX] = {
+        {0}};
+    struct option *end = append_options(all_long, general_options);
+    if (!syntax->offline)
+        end = append_options(end, network_options);
+    append_options(end, syntax->long_options);
 
     for (int option; (option = getopt_long(argc, argv, all_short, all_long, NULL)) != -1;) {
         options->json |= option == OPTION_JSON;
@@ -147,7 +165,11 @@ sares_status options_parse(common_options *options, const tool_syntax *syntax, i
         if (status != SARES_OK)
             return status;
     }
-    return sort_operands(options, argc - optind, argv + optind, error);
+    sares_status status = sort_operands(options, argc - optind, argv + optind, error);
+    if (status == SARES_OK && syntax->offline && options->host_count > 0)
+        return set_error(error, SARES_EINVAL, "this command takes no @SERVER; see %s --help",
+                         tool_name);
+    return status;
 }
 
 void options_clear(common_options *options)
@@ -173,9 +195,20 @@ static sares_status load_key(common_options *options, sares_error *error)
     return SARES_OK;
 }
 
+sares_status options_load_key(common_options *options, sares_error *error)
+{
+    if (options->key_loaded)
+        return SARES_OK;
+    sares_status status = load_key(options, error);
+    options->key_loaded = status == SARES_OK;
+    if (options->key_loaded && options->client.key != NULL)
+        warn_if_weak(options->client.key);
+    return status;
+}
+
 sares_status options_connect(common_options *options, sares_client **client, sares_error *error)
 {
-    sares_status status = load_key(options, error);
+    sares_status status = options_load_key(options, error);
     server_list servers = {""};
     for (size_t i = 0; status == SARES_OK && i < options->host_count; i++)
         status = add_server(&servers, options->hosts[i], error);
@@ -184,9 +217,7 @@ sares_status options_connect(common_options *options, sares_client **client, sar
     sares_client_options settings = options->client;
     settings.servers = options->host_count > 0 ? servers.text : NULL;
     settings.log = settings.flags & SARES_CLIENT_TRACE ? log_to_stderr : NULL;
-    if (settings.key != NULL)
-        warn_if_weak(settings.key);
-    else
+    if (settings.key == NULL)
         settings.flags |= SARES_CLIENT_ALLOW_UNSIGNED;
     return sares_client_new(&settings, client, error);
 }

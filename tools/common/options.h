@@ -16,6 +16,7 @@ typedef struct {
     const struct option *long_options;
     sares_status (*handle)(void *arg, int option, const char *value, sares_error *error);
     void *arg;
+    bool offline; /* refuse @SERVER, and all shared options but --json, --help and --version */
 } tool_syntax;
 
 typedef struct {
@@ -23,9 +24,10 @@ typedef struct {
     const char *key_file, *key_name;
     char **hosts; /* the @SERVER arguments */
     size_t host_count;
-    char **operands; /* the other arguments */
+    char **operands; /* the other arguments, then NULL */
     size_t operand_count;
     bool json;
+    bool key_loaded;
 } common_options;
 
 /* Exits after --help and --version. options_clear is due either way. */
@@ -33,7 +35,10 @@ sares_status options_parse(common_options *options, const tool_syntax *syntax, i
                            char **argv, sares_error *error);
 void options_clear(common_options *options);
 
-/* Loads the key, if one was named, into `options->client.key`, and makes the client. */
+/* Loads the key, if one was named, into `options->client.key`. A second call does nothing. */
+sares_status options_load_key(common_options *options, sares_error *error);
+
+/* Calls options_load_key, and makes the client. */
 sares_status options_connect(common_options *options, sares_client **client, sares_error *error);
 
 #endif

@@ -68,17 +68,16 @@ void json_error_members(const sares_error *error)
         json_text("server", error->server);
         json_bool("authenticated", error->authenticated);
     }
-    if (error->server_time != 0) {
+    if (error->server_time != 0 &&
+        (error->cause == SARES_EBADTIME || error->cause == SARES_EREPLY_TIME)) {
         json_number("server_time", error->server_time);
         json_number("skew", error->skew_s);
     }
 }
 
-void json_open_result(const char *name, bool verified, const sares_error *error)
+void json_outcome_members(bool verified, const sares_error *error)
 {
     sares_status status = error != NULL ? error->status : SARES_OK;
-    json_open(NULL, '{');
-    json_text("name", name);
     json_text("status", status == SARES_OK          ? "ok"
                         : status == SARES_ENXDOMAIN ? "nxdomain"
                         : status == SARES_ENODATA   ? "nodata"
@@ -89,13 +88,26 @@ void json_open_result(const char *name, bool verified, const sares_error *error)
         json_error_members(error);
 }
 
-int report_failure(bool json, const char *name, const sares_error *error)
+void json_open_result(const char *name, bool verified, const sares_error *error)
+{
+    json_open(NULL, '{');
+    json_text("name", name);
+    json_outcome_members(verified, error);
+}
+
+int say_failure(bool json, const char *name, const sares_error *error)
 {
     int code = exit_code_for(error->status);
     if (name != NULL && code != EXIT_NOT_FOUND && error->status != SARES_ESYNTAX)
         say("%.1024s: %s", name, error->message);
     else if (!json || code != EXIT_NOT_FOUND)
         say("%s", error->message);
+    return code;
+}
+
+int report_failure(bool json, const char *name, const sares_error *error)
+{
+    int code = say_failure(json, name, error);
     if (json) {
         json_open_result(name, false, error);
         json_open("records", '[');

@@ -26,12 +26,18 @@ void say(const char *format, ...) PRINTF_LIKE(1, 2);
 sares_status set_error(sares_error *error, sares_status status, const char *format, ...)
     PRINTF_LIKE(3, 4);
 
-/* Reports a failure about `name`, or about the whole run if that is NULL: on standard error, and
- * with `json` also as an object. Returns the exit code. */
+/* Reports a failure about `name`, or about the whole run if that is NULL, on standard error. With
+ * `json`, a missing name or record needs no message. Returns the exit code. */
+int say_failure(bool json, const char *name, const sares_error *error);
+
+/* say_failure, and with `json` also an object whose `records` and `addresses` are empty. */
 int report_failure(bool json, const char *name, const sares_error *error);
 
 /* Opens an object with `name`, `status`, `tsig` and `dnssec`. `error` is NULL for success. */
 void json_open_result(const char *name, bool verified, const sares_error *error);
+
+/* What json_open_result puts after `name`. */
+void json_outcome_members(bool verified, const sares_error *error);
 
 /* The members that describe `error`. */
 void json_error_members(const sares_error *error);
