@@ -173,8 +173,10 @@ static sares_status make_entry(const draft *d, const fields *f, draft_entry *ent
 {
     const char *data = f->data != NULL ? f->data : "\\# 0";
     char *text = malloc(SARES_NAME_TEXT_MAX + 2 * SARES_MNEMONIC_MAX + 2 * strlen(data) + 4);
-    if (text == NULL)
-        return set_error(error, SARES_ENOMEM, "out of memory");
+    if (text == NULL) {
+        set_error(error, SARES_ENOMEM, "out of memory");
+        return SARES_ENOMEM;
+    }
     char *end = strchr(sares_name_format(f->owner, text), '\0');
     *end++ = ' ';
     end = strchr(sares_class_format(f->data ? draft_class(d) : SARES_CLASS_ANY, end), '\0');
