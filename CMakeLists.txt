@@ -32,6 +32,11 @@ if(NOT TARGET sares::cares)
   message(FATAL_ERROR "c-ares 1.18 or later is needed (Debian: libc-ares-dev; Fedora: c-ares-devel)")
 endif()
 
+include(CMakeDependentOption)
+cmake_dependent_option(SARES_GSSAPI "Support GSS-TSIG, with MIT Kerberos" ON
+  "SARES_GSSAPI_LIBRARY;SARES_GSSAPI_INCLUDE_DIR" OFF)
+message(STATUS "GSS-TSIG: ${SARES_GSSAPI}")
+
 add_subdirectory(lib)
 add_subdirectory(pkgconfig)
 if(SARES_TOOLS)

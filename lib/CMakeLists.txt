@@ -19,6 +19,12 @@ foreach(target sares sares_static)
   # c-ares is public: a program that attaches to a channel calls it too.
   target_link_libraries(${target} PUBLIC sares::cares PRIVATE OpenSSL::Crypto Threads::Threads)
 endforeach()
+if(SARES_GSSAPI)
+  target_compile_definitions(sares_objects PRIVATE SARES_HAVE_GSSAPI)
+  target_include_directories(sares_objects SYSTEM PRIVATE ${SARES_GSSAPI_INCLUDE_DIR})
+  target_link_libraries(sares PRIVATE sares::gssapi)
+  target_link_libraries(sares_static PRIVATE sares::gssapi)
+endif()
 add_library(sares::sares ALIAS sares)
 add_library(sares::static ALIAS sares_static)
 

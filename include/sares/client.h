@@ -36,7 +36,9 @@ enum {
     /* After a verified BADTIME, send that request once more, signed with the server's time. */
     SARES_CLIENT_RETRY_BADTIME = 1 << 4,
     /* Log at SARES_LOG_TRACE too. */
-    SARES_CLIENT_TRACE = 1 << 5
+    SARES_CLIENT_TRACE = 1 << 5,
+    /* The client needs no key now, because it will get them by GSS: see tkey.h. */
+    SARES_CLIENT_NEGOTIATE = 1 << 6
 };
 
 /* Start from all zeros, which give the defaults. */
@@ -45,7 +47,7 @@ typedef struct sares_client_options {
      * NULL: the system's resolvers. */
     const char *servers;
 
-    /* Give one of `key_file`, `key` and `keyring`, or SARES_CLIENT_ALLOW_UNSIGNED. */
+    /* Give one of `key_file`, `key` and `keyring`, unless a flag excuses it. */
     const char *key_file;
     const char *key_name; /* picks one of several keys in `key_file` */
     sares_key *key;

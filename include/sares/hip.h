@@ -1,5 +1,6 @@
 /* HIP records (RFC 8005): Host Identities, their tags and their rendezvous servers. client.h has
- * the rules for callbacks. The library makes the result types, and may add fields at their ends. */
+ * the rules for callbacks. The library makes the result types, and may add fields at the end of
+ * those that are not held in arrays. */
 #ifndef SARES_HIP_H
 #define SARES_HIP_H
 

@@ -28,7 +28,10 @@ SARES_API sares_status sares_key_generate(const char *name, const char *algorith
 /* Reads a key from a file whose form is detected by content: BIND key clauses (alone or in a
  * named.conf), Knot or NSD configuration, an [ALG:]NAME:SECRET line, either half of a BIND
  * K*.key and K*.private pair, or certbot's rfc2136 INI. `name` picks one of several keys; with
- * NULL the file must hold exactly one. The error names the file, the line and the cause. */
+ * NULL the file must hold exactly one. The error names the file, the line and the cause.
+ *
+ * An RSA, ECDSA or EdDSA pair of K* files gives a key that signs with SIG(0) (RFC 2931) in place of
+ * TSIG. A K*.key alone gives a public key, which cannot sign. */
 SARES_API sares_status sares_key_load(const char *path, const char *name, sares_key **key,
                                       sares_error *error);
 
@@ -61,6 +64,13 @@ SARES_API sares_status sares_key_set_registered_name(sares_key *key);
 /* Sets the clock difference that requests ask the server to allow. The default is 300. */
 SARES_API void sares_key_set_fudge(sares_key *key, uint16_t fudge_s);
 
+/* A SIG(0) key cannot verify replies by itself, so until one of these two is called it refuses them
+ * all. The first gives it the server's public key. The second makes it accept unsigned replies,
+ * which are all that BIND sends: they can be forged, and are never reported as verified. */
+SARES_API sares_status sares_key_set_server_key(sares_key *key, const sares_key *server_key,
+                                                sares_error *error);
+SARES_API sares_status sares_key_trust_unsigned_replies(sares_key *key, sares_error *error);
+
 /* How many replies to requests signed with this key were judged `status`: SARES_OK, or a status
  * of kind SARES_KIND_SERVER_REJECTED or SARES_KIND_REPLY_REJECTED. Forgeries count too. */
 SARES_API uint64_t sares_key_count(const sares_key *key, sares_status status);
@@ -74,7 +84,7 @@ typedef enum sares_key_form {
 #define SARES_KEY_TEXT_MAX 4096
 
 /* Writes the key, secret included, as a server's configuration. The caller should sares_wipe
- * `text` afterwards. SARES_EUNSUPPORTED if that server cannot express the key. */
+ * `text` afterwards. SARES_EUNSUPPORTED if it is no HMAC key, or that server cannot express it. */
 SARES_API sares_status sares_key_format(const sares_key *key, sares_key_form form,
                                         char text[SARES_KEY_TEXT_MAX], sares_error *error);
 

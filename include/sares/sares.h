@@ -6,6 +6,7 @@
 #include <sares/hip.h>
 #include <sares/lines.h>
 #include <sares/query.h>
+#include <sares/tkey.h>
 #include <sares/transfer.h>
 #include <sares/tsig.h>
 #include <sares/update.h>

@@ -13,7 +13,9 @@ typedef enum sares_kind {
     SARES_KIND_INPUT = 2,           /* the caller's arguments, text or files are at fault */
     SARES_KIND_SERVER_REJECTED = 3, /* the server rejected our signature, or claims to have */
     SARES_KIND_REPLY_REJECTED = 4,  /* we rejected what the server sent as not authentic */
-    SARES_KIND_NO_ANSWER = 5        /* the network, the server or a local resource failed */
+    SARES_KIND_NO_ANSWER = 5,       /* the network, the server or a local resource failed */
+    SARES_KIND_CREDENTIALS = 6,     /* we have nothing valid to sign with */
+    SARES_KIND_UPDATE = 7 /* an update was sent, and was not or may not have been applied */
 } sares_kind;
 
 /* X(name, value, kind, message). Values never change. */
@@ -54,8 +56,17 @@ typedef enum sares_kind {
     X(ECANCELLED, 78, NO_ANSWER, "cancelled")                                                      \
     X(ENOMEM, 79, NO_ANSWER, "out of memory")                                                      \
     X(ECRYPTO, 80, NO_ANSWER, "the cryptographic library failed")                                  \
-    X(EREJECTED, 90, NO_ANSWER, "the server rejected the update")                                  \
-    X(EUNKNOWN, 91, NO_ANSWER, "the update may or may not have been applied")
+    X(EREJECTED, 90, UPDATE, "the server rejected the update")                                     \
+    X(EUNKNOWN, 91, UPDATE, "the update may or may not have been applied")                         \
+    X(ETKEY_BADSIG, 100, SERVER_REJECTED, "TKEY BADSIG: the server rejected the signature")        \
+    X(ETKEY_BADKEY, 101, SERVER_REJECTED, "TKEY BADKEY: the server cannot use our key or token")   \
+    X(ETKEY_BADTIME, 102, SERVER_REJECTED, "TKEY BADTIME: the server rejected the key's times")    \
+    X(ETKEY_BADMODE, 103, NO_ANSWER, "TKEY BADMODE: the server does not offer this mode")          \
+    X(ETKEY_BADNAME, 104, NO_ANSWER, "TKEY BADNAME: the server rejected the key's name")           \
+    X(ETKEY_BADALG, 105, NO_ANSWER, "TKEY BADALG: the server does not offer this algorithm")       \
+    X(ETKEY, 106, NO_ANSWER, "the TKEY request failed")                                            \
+    X(EGSS, 110, CREDENTIALS, "Kerberos failed")                                                   \
+    X(EKEY_DELETED, 111, CREDENTIALS, "the key has been deleted at the server")
 
 typedef enum sares_status {
 #define SARES_STATUS_ENUM(name, value, kind, message) SARES_##name = (value),

@@ -1,5 +1,5 @@
-/* TSIG (RFC 8945) on bytes, for programs that own their transport. Nothing here does I/O or reads
- * the clock: `now` is Unix time. */
+/* TSIG (RFC 8945) on bytes, or SIG(0) if the key is a pair, for programs that own their transport.
+ * Nothing here does I/O or reads the clock: `now` is Unix time. */
 #ifndef SARES_TSIG_H
 #define SARES_TSIG_H
 
@@ -57,7 +57,7 @@ SARES_API sares_status sares_tsig_finish(const sares_tsig *tsig);
 
 /* Drops the TSIG record from a verified message, for parsers that do not know the type, and returns
  * the new length. `info` comes from verifying that message. */
-SARES_API size_t sares_tsig_strip(uint8_t *message, const sares_tsig_info *info);
+SARES_API size_t sares_tsig_strip(uint8_t *message, size_t len, const sares_tsig_info *info);
 
 SARES_END_DECLS
 

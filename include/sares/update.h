@@ -42,8 +42,9 @@ SARES_API sares_status sares_update_delete_rrset(sares_update *update, const cha
                                                  uint16_t type);
 SARES_API sares_status sares_update_delete_name(sares_update *update, const char *name);
 
-/* Makes the RRset exactly the records in `data`, which ends with NULL. For NS it also requires
- * that `name` is not the top of the zone, where servers would keep the old records. */
+/* Makes the RRset exactly the records in `data`, which ends with NULL. Where a server would
+ * silently ignore that, it adds a prerequisite: that `name` is no alias, and for NS that it is not
+ * the top of the zone. No prerequisite can cover a CNAME at a name that has other records. */
 SARES_API sares_status sares_update_replace(sares_update *update, const char *name, uint32_t ttl,
                                             uint16_t type, const char *const *data);
 
@@ -104,10 +105,13 @@ typedef struct sares_update_options {
 
 typedef enum sares_outcome {
     SARES_NOT_SENT = 0, /* the zone is unchanged; the status is the cause */
-    SARES_APPLIED = 1,  /* SARES_OK */
+    /* SARES_OK. The server has done what RFC 2136 says, which is to ignore some changes, such as a
+     * record beside a CNAME. */
+    SARES_APPLIED = 1,
     SARES_REJECTED = 2, /* SARES_EREJECTED: the zone is unchanged */
     /* SARES_EUNKNOWN: the zone may or may not have changed. The reply was lost or could not be
-     * verified, or it was a rejection after a retransmission, which the first copy may explain. */
+     * verified; or it was SERVFAIL; or it was a rejection after a retransmission, which the first
+     * copy may explain. */
     SARES_UNKNOWN = 3
 } sares_outcome;
 
@@ -126,7 +130,10 @@ typedef void sares_update_fn(void *arg, sares_status status, const sares_update_
                              const sares_error *error);
 
 /* Finds the zone and the primary by signed SOA queries where they are not known, then sends.
- * Over TCP the update is sent at most once. Updates that are in progress together may be applied
+ * Over TCP the update is sent at most once. Over UDP the network can duplicate it, and if only the
+ * second reply arrives, an applied update looks like a failed prerequisite: where that matters, use
+ * TCP.
+ * Updates that are in progress together may be applied
  * in any order. `options` and `request` may be NULL. */
 SARES_API sares_status sares_update_send_start(sares_client *client, const sares_update *update,
                                                const sares_update_options *options,

@@ -66,27 +66,51 @@ static void set_wire_algorithm(sares_key *key, const char *wire_name)
     key->wire_algorithm_len = sares_name_len(key->wire_algorithm);
 }
 
-/* A NULL `secret.data` asks for a random secret. */
-static sares_status make_key(const char *name, const char *algorithm, sr_span secret,
-                             sares_key **out, sares_error *error)
+sares_key *sr_key_alloc(const uint8_t *name)
 {
     sares_key *key = calloc(1, sizeof *key);
     if (key == NULL)
-        return sr_fail_plain(error, SARES_ENOMEM);
+        return NULL;
     atomic_init(&key->references, 1);
-    size_t mac_size = 0;
-    sares_status status = sares_name_parse(name, NULL, key->name, error);
-    if (status == SARES_OK)
-        status = parse_algorithm(algorithm != NULL ? algorithm : DEFAULT_ALGORITHM, &key->algorithm,
-                                 &mac_size, error);
-    if (status != SARES_OK) {
-        sares_key_free(key);
-        return status;
-    }
+    sr_name_copy(key->name, name);
     sr_name_lower(key->name);
     key->name_len = sares_name_len(key->name);
     sares_name_format(key->name, key->name_text);
     key->fudge_s = DEFAULT_FUDGE_S;
+    return key;
+}
+
+sares_key *sr_key_new_gss(const uint8_t *name, const uint8_t *algorithm, sr_gss *gss)
+{
+    sares_key *key = sr_key_alloc(name);
+    if (key == NULL)
+        return NULL;
+    bool old = sares_name_equal(algorithm, SR_GSS_MICROSOFT);
+    set_wire_algorithm(key, (const char *)(old ? SR_GSS_MICROSOFT : SR_GSS_TSIG));
+    snprintf(key->algorithm_text, sizeof key->algorithm_text,
+             old ? "gss.microsoft.com" : "gss-tsig");
+    key->gss = gss;
+    key->mac_size = SR_MAC_MAX;
+    return key;
+}
+
+/* A NULL `secret.data` asks for a random secret. */
+static sares_status make_key(const char *name, const char *algorithm_text, sr_span secret,
+                             sares_key **out, sares_error *error)
+{
+    uint8_t wire_name[SARES_NAME_MAX];
+    const sr_hmac_algorithm *algorithm = NULL;
+    size_t mac_size = 0;
+    sares_status status = sares_name_parse(name, NULL, wire_name, error);
+    if (status == SARES_OK)
+        status = parse_algorithm(algorithm_text != NULL ? algorithm_text : DEFAULT_ALGORITHM,
+                                 &algorithm, &mac_size, error);
+    if (status != SARES_OK)
+        return status;
+    sares_key *key = sr_key_alloc(wire_name);
+    if (key == NULL)
+        return sr_fail_plain(error, SARES_ENOMEM);
+    key->algorithm = algorithm;
     sares_key_set_truncation(key, mac_size, mac_size);
 
     key->secret_len = secret.data != NULL ? secret.len : key->algorithm->digest_size;
@@ -138,6 +162,8 @@ void sares_key_free(sares_key *key)
     if (key == NULL || atomic_fetch_sub_explicit(&key->references, 1, memory_order_acq_rel) > 1)
         return;
     sr_hmac_free(key->hmac);
+    sr_gss_free(key->gss);
+    sr_key_pair_free(key->pair);
     sares_wipe(key->secret, sizeof key->secret);
     free(key);
 }
@@ -155,7 +181,8 @@ const char *sares_key_algorithm(const sares_key *key)
 sares_status sares_key_set_truncation(sares_key *key, size_t mac_size, size_t min_mac_size)
 {
     const sr_hmac_algorithm *algorithm = key->algorithm;
-    if (!mac_size_allowed(algorithm, mac_size) || !mac_size_allowed(algorithm, min_mac_size))
+    if (algorithm == NULL || !mac_size_allowed(algorithm, mac_size) ||
+        !mac_size_allowed(algorithm, min_mac_size))
         return SARES_EINVAL;
     /* A registered name fixes the length, so only the plain name suits another. */
     if (mac_size != key->mac_size)
@@ -172,7 +199,8 @@ sares_status sares_key_set_truncation(sares_key *key, size_t mac_size, size_t mi
 
 sares_status sares_key_set_registered_name(sares_key *key)
 {
-    if (key->algorithm->registered_name == NULL || key->mac_size != key->algorithm->digest_size / 2)
+    if (key->algorithm == NULL || key->algorithm->registered_name == NULL ||
+        key->mac_size != key->algorithm->digest_size / 2)
         return SARES_EINVAL;
     set_wire_algorithm(key, key->algorithm->registered_name);
     return SARES_OK;
@@ -196,14 +224,37 @@ void sr_key_tally(sares_key *key, sares_status status)
         atomic_fetch_add_explicit(&key->counters[status], 1, memory_order_relaxed);
 }
 
+/* The GSS-API takes its data in one piece. Signs into `made`, or with NULL checks `given`. */
+static sares_status use_gss(sr_gss *gss, const sr_span *parts, size_t count, sr_mac *made,
+                            sr_span given)
+{
+    sr_writer data = {0};
+    for (size_t i = 0; i < count; i++)
+        sr_write(&data, parts[i].data, parts[i].len);
+    sares_status status = SARES_ENOMEM;
+    if (!data.failed && made != NULL) {
+        sr_writer mic = sr_writer_over(made->data, sizeof made->data);
+        status = sr_gss_sign(gss, (sr_span){data.data, data.len}, &mic);
+        made->len = mic.len;
+    } else if (!data.failed) {
+        status = sr_gss_verify(gss, (sr_span){data.data, data.len}, given);
+    }
+    sr_writer_clear(&data);
+    return status;
+}
+
 sares_status sr_key_sign(sares_key *key, const sr_span *parts, size_t count, sr_mac *mac)
 {
+    if (key->gss != NULL)
+        return use_gss(key->gss, parts, count, mac, (sr_span){NULL, 0});
     mac->len = key->mac_size;
     return sr_hmac_compute(key->hmac, parts, count, mac->data);
 }
 
 sares_status sr_key_check(sares_key *key, const sr_span *parts, size_t count, sr_span mac)
 {
+    if (key->gss != NULL)
+        return use_gss(key->gss, parts, count, NULL, mac);
     if (!mac_size_allowed(key->algorithm, mac.len))
         return SARES_EREPLY_FORMAT;
     uint8_t expected[SR_DIGEST_MAX];

@@ -241,9 +241,14 @@ static void fail_with_errno(sr_keyfile *file)
     sr_keyfile_fail(file, SARES_EFILE, 0, sr_errno_text(errno, text));
 }
 
-/* Not through stdio, whose buffer could not be wiped. */
-static void read_all(loader *l, int fd)
+/* Not through stdio, whose buffer could not be wiped. False if the file cannot be opened. */
+static bool read_all(loader *l, const char *path)
 {
+    int fd = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
+    if (fd < 0) {
+        fail_with_errno(&l->file);
+        return false;
+    }
     uint8_t chunk[CHUNK_SIZE];
     ssize_t got;
     while (!failed(&l->file) && (got = read(fd, chunk, sizeof chunk)) != 0) {
@@ -253,6 +258,22 @@ static void read_all(loader *l, int fd)
             fail_with_errno(&l->file);
     }
     sares_wipe(chunk, sizeof chunk);
+    close(fd);
+    return true;
+}
+
+sares_status sr_keyfile_read(const char *path, sr_writer *text, sares_error *error)
+{
+    loader l;
+    begin(&l, path, NULL);
+    read_all(&l, path);
+    if (!failed(&l.file))
+        feed(&l, NULL, 0);
+    sares_lines_free(l.lines);
+    *text = l.text;
+    *error = l.file.error;
+    add_place(error, path);
+    return error->status;
 }
 
 /* People give the key itself where its file belongs, and then the path must not be shown. */
@@ -271,14 +292,7 @@ sares_status sares_key_load(const char *path, const char *name, sares_key **key,
         return SR_FAIL(error, SARES_EFILE, "the name of the key file is empty");
     loader l;
     begin(&l, path, name);
-    int fd = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
-    if (fd >= 0) {
-        read_all(&l, fd);
-        close(fd);
-    } else {
-        fail_with_errno(&l.file);
-        if (is_key_text(path))
-            l.file.path = "(a key was given in place of a file name)";
-    }
+    if (!read_all(&l, path) && is_key_text(path))
+        l.file.path = "(a key was given in place of a file name)";
     return finish(&l, key, error);
 }

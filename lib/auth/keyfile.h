@@ -6,6 +6,7 @@
 
 #include "auth/keyfile_text.h"
 #include "base/error.h"
+#include "wire/writer.h"
 
 #include <sares/key.h>
 #include <sares/name.h>
@@ -59,6 +60,10 @@ void sr_keyfile_scan_colons(sr_keyfile *file, sr_text text);
 void sr_keyfile_scan_certbot(sr_keyfile *file, sr_text text);
 void sr_keyfile_scan_records(sr_keyfile *file, sr_text text);
 void sr_keyfile_scan_private(sr_keyfile *file, sr_text text);
+void sr_keyfile_scan_public(sr_keyfile *file, sr_text text, uint32_t line, bool is_private);
+
+/* The decoded text of another file, for sr_secret_clear. */
+sares_status sr_keyfile_read(const char *path, sr_writer *text, sares_error *error);
 
 bool sr_keyfile_is_certbot(sr_text text);
 bool sr_keyfile_is_record(sr_text line);

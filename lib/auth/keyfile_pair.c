@@ -7,8 +7,9 @@
 
 #define PRIVATE_SUFFIX ".private"
 
-/* BIND's own numbers. Fails the load and returns NULL for any other. */
-static const char *hmac_algorithm(sr_keyfile *file, sr_text number)
+/* BIND's own numbers. For any other it returns NULL, after loading `text` as half of a public-key
+ * pair or failing the load. */
+static const char *hmac_algorithm(sr_keyfile *file, sr_text number, sr_text text, bool is_private)
 {
     static const struct {
         const char *number, *name;
@@ -18,12 +19,10 @@ static const char *hmac_algorithm(sr_keyfile *file, sr_text number)
         if (sr_text_is(number, algorithms[i].number))
             return algorithms[i].name;
     uint32_t value;
-    if (sr_decimal(number.data, number.len, UINT8_MAX, &value))
-        sr_keyfile_fail(file, SARES_EUNSUPPORTED, number.line,
-                        "this is a public-key pair, as for SIG(0) or DNSSEC; only HMAC keys "
-                        "(algorithms 157 and 161 to 165) are supported");
+    if (sr_decimal(number.data, number.len, UINT8_MAX, &value) && file->entries == 0)
+        sr_keyfile_scan_public(file, text, number.line, is_private);
     else
-        sr_keyfile_fail(file, SARES_ESYNTAX, number.line, "expected an algorithm number");
+        sr_keyfile_fail(file, SARES_ESYNTAX, number.line, "expected an HMAC algorithm number");
     return NULL;
 }
 
@@ -47,14 +46,15 @@ bool sr_keyfile_is_record(sr_text line)
 
 void sr_keyfile_scan_records(sr_keyfile *file, sr_text text)
 {
-    for (sr_text line; sr_text_next_line(&text, &line);) {
+    sr_text rest = text;
+    for (sr_text line; sr_text_next_line(&rest, &line);) {
         sr_key_entry entry = {.line = line.line};
         if (!take_record_start(&line, &entry.name)) {
             sr_keyfile_fail(file, SARES_ESYNTAX, entry.line, "expected a KEY record on one line");
             return;
         }
         sr_text_word(&line); /* the protocol */
-        const char *algorithm = hmac_algorithm(file, sr_text_word(&line));
+        const char *algorithm = hmac_algorithm(file, sr_text_word(&line), text, false);
         if (algorithm == NULL)
             return;
         entry.algorithm = sr_text_of(algorithm, entry.line);
@@ -143,7 +143,7 @@ void sr_keyfile_scan_private(sr_keyfile *file, sr_text text)
         sr_keyfile_fail(file, SARES_ESYNTAX, entry.line, "the key has no algorithm");
         return;
     }
-    const char *algorithm = hmac_algorithm(file, entry.algorithm);
+    const char *algorithm = hmac_algorithm(file, entry.algorithm, text, true);
     if (algorithm == NULL)
         return;
     entry.algorithm = sr_text_of(algorithm, entry.algorithm.line);

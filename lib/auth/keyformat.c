@@ -46,6 +46,10 @@ sares_status sares_key_format(const sares_key *key, sares_key_form form,
     text[0] = '\0';
     if ((unsigned)form >= SR_COUNT(layouts))
         return SR_FAIL(error, SARES_EINVAL, "unknown key form");
+    if (key->hmac == NULL)
+        return SR_FAIL(error, SARES_EUNSUPPORTED,
+                       "only an HMAC key can be written, and this one is %s",
+                       sares_key_algorithm(key));
     const layout *l = &layouts[form];
     if (key->mac_size != key->algorithm->digest_size && !l->truncates)
         return SR_FAIL(error, SARES_EUNSUPPORTED, "%s has no truncated keys such as %s: use %s",

@@ -1,5 +1,6 @@
 #include "auth/keyring.h"
 
+#include "auth/key.h"
 #include "base/error.h"
 
 #include <pthread.h>
@@ -100,6 +101,10 @@ sares_status sares_keyring_set(sares_keyring *keyring, const char *server, sares
 {
     if (keyring == NULL || key == NULL)
         return SR_FAIL(error, SARES_EINVAL, "a keyring and a key are required");
+    if (!sr_key_can_sign(key))
+        return SR_FAIL(error, SARES_ENOKEY,
+                       "%s is only a public key: signing needs its .private file too",
+                       sares_key_name(key));
     sr_address address;
     sares_status status = parse_server(server, &address, error);
     if (status != SARES_OK)

@@ -1,6 +1,7 @@
 /* The one signer and the one verifier. Section numbers are RFC 8945's. */
 #include "auth/tsig.h"
 
+#include "auth/sig0.h"
 #include "base/error.h"
 #include "wire/message.h"
 
@@ -115,13 +116,17 @@ static void reset_stream(sares_tsig *tsig, sares_status stream)
 static void forget_request(sares_tsig *tsig)
 {
     tsig->started = false;
+    if (tsig->key != NULL && tsig->key->pair != NULL) {
+        sr_writer_clear(&tsig->request);
+        sr_writer_clear(&tsig->previous);
+    }
     reset_stream(tsig, SARES_EREPLY_UNSIGNED);
 }
 
 void sr_tsig_init(sares_tsig *tsig, sares_key *key)
 {
     tsig->key = key;
-    tsig->unsigned_messages = (sr_writer){0};
+    tsig->unsigned_messages = tsig->request = tsig->previous = (sr_writer){0};
     forget_request(tsig);
 }
 
@@ -153,39 +158,56 @@ void sares_tsig_free(sares_tsig *tsig)
 
 size_t sares_tsig_overhead(const sares_key *key)
 {
+    if (key->pair != NULL)
+        return sr_sig0_overhead(key);
     return key->name_len + SR_RECORD_FIXED_LEN + key->wire_algorithm_len + RDATA_FIXED_LEN +
            key->mac_size;
+}
+
+/* The variables are shorter than the record, so they can borrow its place. */
+static sares_status append_tsig(sares_tsig *tsig, sr_writer *w, int64_t now)
+{
+    size_t len = w->len;
+    tsig_fields fields = {
+        .time_signed = now, .fudge = tsig->key->fudge_s, .original_id = sr_get_u16(w->data)};
+    write_variables(w, tsig->key, &fields);
+    sares_status status =
+        sr_key_sign(tsig->key, &(sr_span){w->data, w->len}, 1, &tsig->request_mac);
+    if (status != SARES_OK)
+        return status;
+    fields.mac = (sr_span){tsig->request_mac.data, tsig->request_mac.len};
+    w->len = len;
+    write_tsig(w, tsig->key, &fields);
+    return w->failed ? SARES_ETOOBIG : SARES_OK;
 }
 
 sares_status sares_tsig_sign(sares_tsig *tsig, uint8_t *message, size_t *len, size_t capacity,
                              int64_t now)
 {
+    const sares_key *key = tsig->key;
     forget_request(tsig);
-    if (now < 0 || now > TIME_MAX)
+    if (now < 0 || now > TIME_MAX || !sr_key_can_sign(key))
         return SARES_EINVAL;
-    size_t signed_len = *len + sares_tsig_overhead(tsig->key);
+    if (atomic_load_explicit(&key->deleted, memory_order_relaxed))
+        return SARES_EKEY_DELETED;
+    size_t signed_len = *len + sares_tsig_overhead(key);
     if (signed_len > capacity || signed_len > SR_MESSAGE_MAX)
         return SARES_ETOOBIG;
     sr_outline outline;
     if (!sr_message_outline((sr_span){message, *len}, &outline) || outline.tsig_count > 0)
         return SARES_EMALFORMED;
+    if (key->pair != NULL && sr_writer_room(&tsig->request, signed_len) == NULL)
+        return SARES_ENOMEM;
 
-    /* The variables are shorter than the record, so they can borrow its place. */
-    tsig_fields fields = {
-        .time_signed = now, .fudge = tsig->key->fudge_s, .original_id = outline.header.id};
     sr_writer w = sr_writer_over(message, signed_len);
     w.len = *len;
-    write_variables(&w, tsig->key, &fields);
-    sares_status status = sr_key_sign(tsig->key, &(sr_span){message, w.len}, 1, &tsig->request_mac);
+    sares_status status =
+        key->pair != NULL ? sr_sig0_sign(key, &w, now) : append_tsig(tsig, &w, now);
     if (status != SARES_OK)
         return status;
-
-    fields.mac = (sr_span){tsig->request_mac.data, tsig->request_mac.len};
-    w.len = *len;
-    write_tsig(&w, tsig->key, &fields);
-    if (w.failed)
-        return SARES_ETOOBIG;
     sr_message_count_additional(message, +1);
+    if (key->pair != NULL)
+        sr_write(&tsig->request, message, w.len);
     *len = w.len;
     tsig->started = true;
     return SARES_OK;
@@ -194,6 +216,11 @@ sares_status sares_tsig_sign(sares_tsig *tsig, uint8_t *message, size_t *len, si
 sares_status sares_tsig_resume(sares_tsig *tsig, const uint8_t *request, size_t len)
 {
     forget_request(tsig);
+    if (tsig->key->pair != NULL) {
+        sr_write(&tsig->request, request, len);
+        tsig->started = !tsig->request.failed;
+        return tsig->started ? SARES_OK : SARES_ENOMEM;
+    }
     sr_outline outline;
     tsig_fields fields;
     if (read_tsig(tsig->key, (sr_span){request, len}, &outline, &fields) != SARES_OK ||
@@ -204,7 +231,13 @@ sares_status sares_tsig_resume(sares_tsig *tsig, const uint8_t *request, size_t 
     return SARES_OK;
 }
 
-sares_status sr_tsig_error_status(uint16_t tsig_error)
+void sr_tsig_expect_unrequested(sares_tsig *tsig)
+{
+    tsig->request_mac.len = 0;
+    tsig->started = true;
+}
+
+static sares_status error_status(uint16_t tsig_error)
 {
     switch (tsig_error) {
     case BADSIG:
@@ -240,7 +273,8 @@ static sares_status check_mac(const sares_tsig *tsig, bool first, sr_span messag
     uint8_t head[2 + SR_MAC_MAX + SR_HEADER_LEN];
     sr_writer h = sr_writer_over(head, sizeof head);
     const sr_mac *chained = first ? &tsig->request_mac : &tsig->prior_mac;
-    sr_write_u16(&h, (uint16_t)chained->len);
+    if (chained->len > 0)
+        sr_write_u16(&h, (uint16_t)chained->len);
     sr_write(&h, chained->data, chained->len);
     size_t chained_len = h.len;
     sr_header header = outline->header;
@@ -286,7 +320,7 @@ static sares_status judge(const sares_tsig *tsig, bool first, sr_span message, i
     /* Errors are unsigned if the MAC is empty (5.3.2), and a later message's MAC leaves out Error
      * and Other Data (5.3.1). Either way they are only claims. */
     if (fields->error != 0 && (fields->mac.len == 0 || !first))
-        return sr_tsig_error_status(fields->error);
+        return error_status(fields->error);
     if (fields->mac.len == 0 || (!first && fields->other.len > 0))
         return SARES_EREPLY_FORMAT;
     if (status != SARES_OK)
@@ -304,15 +338,38 @@ static sares_status judge(const sares_tsig *tsig, bool first, sr_span message, i
         return SARES_EREPLY_TIME;
     if (!long_enough)
         return SARES_EREPLY_TRUNC;
-    return fields->error == 0 ? SARES_OK : sr_tsig_error_status(fields->error);
+    return fields->error == 0 ? SARES_OK : error_status(fields->error);
+}
+
+/* Unlike TSIG, SIG(0) must be on every message of a stream. */
+static sares_status verify_sig0(sares_tsig *tsig, bool first, sr_span message, int64_t now,
+                                sares_tsig_info *info)
+{
+    const sr_key_pair *pair = tsig->key->pair;
+    sares_status status = sr_sig0_verify(
+        pair->server_key, (sr_span){tsig->request.data, first ? tsig->request.len : 0}, message,
+        (sr_span){tsig->previous.data, first ? 0 : tsig->previous.len}, now, info);
+    if (pair->trusts_unsigned && (status == SARES_EREPLY_UNSIGNED || status == SARES_EREPLY_KEY))
+        status = SARES_OK;
+    if (status == SARES_OK) {
+        tsig->previous.len = 0;
+        sr_write(&tsig->previous, message.data, message.len);
+        status = tsig->stream = tsig->previous.failed ? SARES_ENOMEM : SARES_OK;
+    }
+    sr_key_tally(tsig->key, status);
+    return status;
 }
 
 static sares_status verify(sares_tsig *tsig, bool first, sr_span message, int64_t now,
                            sares_tsig_info *info)
 {
     sares_tsig_info unwanted;
+    if (info == NULL)
+        info = &unwanted;
+    if (tsig->key->pair != NULL)
+        return verify_sig0(tsig, first, message, now, info);
     tsig_fields fields = {0};
-    sares_status status = judge(tsig, first, message, now, &fields, info ? info : &unwanted);
+    sares_status status = judge(tsig, first, message, now, &fields, info);
     if (status == SARES_OK) {
         keep_mac(&tsig->prior_mac, fields.mac);
         reset_stream(tsig, SARES_OK);
@@ -354,9 +411,10 @@ sares_status sares_tsig_finish(const sares_tsig *tsig)
     return tsig->stream == SARES_EPENDING ? SARES_EREPLY_UNSIGNED : tsig->stream;
 }
 
-size_t sares_tsig_strip(uint8_t *message, const sares_tsig_info *info)
+size_t sares_tsig_strip(uint8_t *message, size_t len, const sares_tsig_info *info)
 {
-    if (info->unsigned_len >= SR_HEADER_LEN)
-        sr_message_count_additional(message, -1);
+    if (!info->authenticated)
+        return len;
+    sr_message_count_additional(message, -1);
     return info->unsigned_len;
 }

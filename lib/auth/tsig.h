@@ -15,13 +15,14 @@ struct sares_tsig {
     sr_mac prior_mac;
     sr_writer unsigned_messages; /* those since `prior_mac`, joined */
     unsigned unsigned_count;
+    sr_writer request, previous; /* SIG(0) covers these whole, where TSIG has their MACs */
 };
 
 /* Takes over the caller's reference to `key`. */
 void sr_tsig_init(sares_tsig *tsig, sares_key *key);
 void sr_tsig_clear(sares_tsig *tsig);
 
-/* The status for a nonzero TSIG Error field. */
-sares_status sr_tsig_error_status(uint16_t tsig_error);
+/* Expects a signed reply to an unsigned request, as at the end of a GSS negotiation. */
+void sr_tsig_expect_unrequested(sares_tsig *tsig);
 
 #endif

@@ -37,3 +37,34 @@ EVP_PKEY *sr_key_from_params(const char *type, int selection, const sr_param *pa
     ERR_pop_to_mark();
     return key;
 }
+
+sr_param sr_curve_param(size_t public_len)
+{
+    const char *curve = public_len == 64 ? "P-256" : "P-384";
+    return (sr_param){
+        OSSL_PKEY_PARAM_GROUP_NAME, SR_PARAM_TEXT, {(const uint8_t *)curve, strlen(curve)}};
+}
+
+const char *sr_edwards_type(size_t public_len)
+{
+    return public_len == 32 ? "ED25519" : "ED448";
+}
+
+bool sr_write_bignum(sr_writer *out, const BIGNUM *number, size_t width)
+{
+    if (width == 0)
+        width = (size_t)BN_num_bytes(number);
+    uint8_t *room = sr_writer_room(out, width);
+    if (room == NULL || BN_bn2binpad(number, room, (int)width) < 0)
+        return false;
+    out->len += width;
+    return true;
+}
+
+bool sr_write_key_number(sr_writer *out, const EVP_PKEY *key, const char *name, size_t width)
+{
+    BIGNUM *number = NULL;
+    bool ok = EVP_PKEY_get_bn_param(key, name, &number) == 1 && sr_write_bignum(out, number, width);
+    BN_free(number);
+    return ok;
+}

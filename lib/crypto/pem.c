@@ -59,29 +59,14 @@ sares_status sr_pubkey_load_pem(const char *path, sr_pubkey **key, sares_error *
     return SARES_OK;
 }
 
-/* A `width` of 0 is the shortest. */
-static bool write_number(sr_writer *out, const EVP_PKEY *key, const char *name, size_t width)
-{
-    BIGNUM *number = NULL;
-    bool ok = EVP_PKEY_get_bn_param(key, name, &number) == 1;
-    if (ok && width == 0)
-        width = (size_t)BN_num_bytes(number);
-    uint8_t *room = ok ? sr_writer_room(out, width) : NULL;
-    ok = room != NULL && BN_bn2binpad(number, room, (int)width) >= 0;
-    if (ok)
-        out->len += width;
-    BN_free(number);
-    return ok;
-}
-
 static bool write_rsa(sr_writer *out, const EVP_PKEY *key)
 {
     uint8_t exponent[UINT8_MAX];
     sr_writer e = sr_writer_over(exponent, sizeof exponent);
-    bool ok = write_number(&e, key, OSSL_PKEY_PARAM_RSA_E, 0);
+    bool ok = sr_write_key_number(&e, key, OSSL_PKEY_PARAM_RSA_E, 0);
     sr_write_u8(out, (uint8_t)e.len);
     sr_write(out, exponent, e.len);
-    return ok && write_number(out, key, OSSL_PKEY_PARAM_RSA_N, 0);
+    return ok && sr_write_key_number(out, key, OSSL_PKEY_PARAM_RSA_N, 0);
 }
 
 static bool write_dsa(sr_writer *out, const EVP_PKEY *key)
@@ -89,10 +74,10 @@ static bool write_dsa(sr_writer *out, const EVP_PKEY *key)
     size_t bits = (size_t)EVP_PKEY_get_bits(key);
     sr_write_u8(out, (uint8_t)((bits - 512) / 64));
     return bits >= 512 && bits <= 1024 && bits % 64 == 0 &&
-           write_number(out, key, OSSL_PKEY_PARAM_FFC_Q, DSA_Q_LEN) &&
-           write_number(out, key, OSSL_PKEY_PARAM_FFC_P, bits / 8) &&
-           write_number(out, key, OSSL_PKEY_PARAM_FFC_G, bits / 8) &&
-           write_number(out, key, OSSL_PKEY_PARAM_PUB_KEY, bits / 8);
+           sr_write_key_number(out, key, OSSL_PKEY_PARAM_FFC_Q, DSA_Q_LEN) &&
+           sr_write_key_number(out, key, OSSL_PKEY_PARAM_FFC_P, bits / 8) &&
+           sr_write_key_number(out, key, OSSL_PKEY_PARAM_FFC_G, bits / 8) &&
+           sr_write_key_number(out, key, OSSL_PKEY_PARAM_PUB_KEY, bits / 8);
 }
 
 static bool write_ecdsa(sr_writer *out, const EVP_PKEY *key)
@@ -100,8 +85,8 @@ static bool write_ecdsa(sr_writer *out, const EVP_PKEY *key)
     char curve[32] = "";
     EVP_PKEY_get_group_name(key, curve, sizeof curve, NULL);
     size_t width = strcmp(curve, "prime256v1") == 0 ? 32 : strcmp(curve, "secp384r1") == 0 ? 48 : 0;
-    return width > 0 && write_number(out, key, OSSL_PKEY_PARAM_EC_PUB_X, width) &&
-           write_number(out, key, OSSL_PKEY_PARAM_EC_PUB_Y, width);
+    return width > 0 && sr_write_key_number(out, key, OSSL_PKEY_PARAM_EC_PUB_X, width) &&
+           sr_write_key_number(out, key, OSSL_PKEY_PARAM_EC_PUB_Y, width);
 }
 
 sares_status sr_pubkey_write_dns(const sr_pubkey *key, sr_pubkey_kind *kind, sr_writer *out)

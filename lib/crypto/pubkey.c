@@ -50,10 +50,8 @@ static EVP_PKEY *read_ecdsa(sr_span data)
         return NULL;
     uint8_t point[1 + P384_LEN] = {POINT_CONVERSION_UNCOMPRESSED};
     memcpy(point + 1, data.data, data.len);
-    const char *curve = data.len == P256_LEN ? "P-256" : "P-384";
-    const sr_param params[] = {
-        {OSSL_PKEY_PARAM_GROUP_NAME, SR_PARAM_TEXT, {(const uint8_t *)curve, strlen(curve)}},
-        {OSSL_PKEY_PARAM_PUB_KEY, SR_PARAM_OCTETS, {point, 1 + data.len}}};
+    const sr_param params[] = {sr_curve_param(data.len),
+                               {OSSL_PKEY_PARAM_PUB_KEY, SR_PARAM_OCTETS, {point, 1 + data.len}}};
     return sr_key_from_params("EC", EVP_PKEY_PUBLIC_KEY, params, SR_COUNT(params));
 }
 
@@ -61,7 +59,7 @@ static EVP_PKEY *read_eddsa(sr_span data)
 {
     if (data.len != ED25519_LEN && data.len != ED448_LEN)
         return NULL;
-    return sr_key_from_params(data.len == ED25519_LEN ? "ED25519" : "ED448", EVP_PKEY_PUBLIC_KEY,
+    return sr_key_from_params(sr_edwards_type(data.len), EVP_PKEY_PUBLIC_KEY,
                               &(sr_param){OSSL_PKEY_PARAM_PUB_KEY, SR_PARAM_OCTETS, data}, 1);
 }
 
@@ -78,6 +76,11 @@ sares_status sr_pubkey_from_dns(sr_pubkey_kind kind, sr_span data, sr_pubkey **k
 void sr_pubkey_free(sr_pubkey *key)
 {
     EVP_PKEY_free(key);
+}
+
+size_t sr_pubkey_size(const sr_pubkey *key)
+{
+    return (size_t)EVP_PKEY_get_size(key);
 }
 
 sares_status sr_pubkey_write_der(const sr_pubkey *key, sr_writer *out)

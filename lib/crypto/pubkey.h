@@ -20,6 +20,9 @@ typedef struct evp_pkey_st sr_pubkey;
 sares_status sr_pubkey_from_dns(sr_pubkey_kind kind, sr_span data, sr_pubkey **key);
 void sr_pubkey_free(sr_pubkey *key);
 
+/* Octets in an RSA modulus or a Diffie-Hellman prime. */
+size_t sr_pubkey_size(const sr_pubkey *key);
+
 /* Reads a public or a private key from a PEM file. */
 sares_status sr_pubkey_load_pem(const char *path, sr_pubkey **key, sares_error *error);
 

@@ -246,14 +246,16 @@ static sares_status ask_next_name(hip_lookup *hip)
                            SR_LOOKUP_FOLLOW, on_records);
 }
 
-/* The search moves on only when a server has said, verifiably if there is a key, that it has no
- * such name or no such domain. Otherwise dropping a packet would yield another host's identity. */
+/* The search moves on only when a server has said that there is no such name, or all that they have
+ * no such domain, verifiably if there is a key. Otherwise dropping a packet would yield another
+ * host's identity. */
 static void on_records(sr_lookup *lookup, const sares_error *error)
 {
     hip_lookup *hip = SR_CONTAINER(lookup, hip_lookup, records);
     sares_status status = lookup->answer.status;
     bool absent = status == SARES_ENXDOMAIN && lookup->answer.aliases == 0;
-    bool foreign = status == SARES_EREFUSED && lookup->answer.aliases == 0;
+    bool foreign =
+        status == SARES_EREFUSED && lookup->refused_by_all && lookup->answer.aliases == 0;
     hip->some_name_is_absent |= absent;
     if (status == SARES_OK || (status == SARES_ENODATA && (hip->flags & SARES_HIP_FALLBACK))) {
         build_result(hip);

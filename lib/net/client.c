@@ -50,17 +50,38 @@ sares_status sares_client_new(const sares_client_options *options, sares_client 
 static void advance(sares_client *client)
 {
     sr_resolver_advance(client->resolver);
-    sr_exchanges_start(&client->direct.lane);
+    sr_direct_advance(&client->direct);
     sr_exchanges_deliver(client);
 }
 
-static void destroy(sares_client *client)
+static void cancel_everything(sares_client *client)
 {
+    client->closing = true;
     while (client->exchange_count > 0) {
         client->alarm_ms = 0;
         sr_exchanges_expire(client);
         advance(client);
     }
+}
+
+static void poll_once(sares_client *client, int limit_ms);
+
+/* A program with its own event loop must not be kept waiting, so its deletions are only sent. */
+static void close_key_source(sares_client *client)
+{
+    client->closing = false;
+    client->key_source->close(client->key_source);
+    while (client->on_socket == NULL && client->exchange_count > 0)
+        poll_once(client, -1);
+    cancel_everything(client);
+    client->key_source->destroy(client->key_source);
+}
+
+static void destroy(sares_client *client)
+{
+    cancel_everything(client);
+    if (client->key_source != NULL)
+        close_key_source(client);
     sr_resolver_free(client->resolver);
     sr_direct_clear(&client->direct);
     sares_keyring_free(client->policy.keyring);
@@ -93,6 +114,39 @@ void sares_client_free(sares_client *client)
     client->closing = true;
     if (enter(client))
         leave(client);
+}
+
+/* c-ares chooses a server only as it sends, which is too late to negotiate a key with it. */
+sares_status sr_client_ask(sares_request *request, sr_span question, uint16_t flags, bool dnssec_ok,
+                           sr_exchange_fn *done, void *arg)
+{
+    uint8_t message[SR_HEADER_LEN + SR_QUESTION_MAX + SR_OPT_LEN];
+    sr_writer w = sr_writer_over(message, sizeof message);
+    sr_write_header(&w, (sr_header){.flags = flags, .qdcount = 1, .arcount = 1});
+    sr_write(&w, question.data, question.len);
+    sr_write_opt(&w, dnssec_ok);
+    sares_client *client = request->client;
+    bool direct = request->servers != NULL || client->key_source != NULL;
+    sr_route *route = direct ? calloc(1, sizeof *route) : NULL;
+    sr_exchange *exchange;
+    sares_status status =
+        direct && route == NULL
+            ? SARES_ENOMEM
+            : sr_exchange_new(request, (sr_span){message, w.len}, done, arg, &exchange);
+    if (status != SARES_OK) {
+        free(route);
+        return status;
+    }
+    exchange->ends_with_opt = true;
+    exchange->owned = route;
+    if (route == NULL) {
+        sr_resolver_submit(client->resolver, exchange);
+        return SARES_OK;
+    }
+    route->servers = request->servers != NULL ? *request->servers : client->servers;
+    route->send.signing = request->before_keys ? SR_SIGN_IF_ABLE : SR_SIGN_BY_POLICY;
+    sr_direct_submit(exchange, route);
+    return SARES_OK;
 }
 
 void sr_client_watch(sares_client *client, int fd, bool readable, bool writable)
@@ -176,11 +230,13 @@ sares_status sares_client_poll(sares_client *client, int timeout_ms)
     return leave(client);
 }
 
+/* A negotiation is seen through, since a blocking program may not be back before it times out. */
 static sares_status run_until(sares_client *client, const bool *done)
 {
     if (!enter(client))
         return SARES_EBUSY;
-    while (!*done && client->exchange_count > 0 && !client->closing)
+    while ((!*done || (client->key_source != NULL && client->key_source->busy > 0)) &&
+           client->exchange_count > 0 && !client->closing)
         poll_once(client, -1);
     return leave(client);
 }

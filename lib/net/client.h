@@ -3,6 +3,7 @@
 #define SR_CLIENT_H
 
 #include "net/direct.h"
+#include "net/key_source.h"
 
 #include <poll.h>
 
@@ -19,6 +20,7 @@ struct sares_client {
     int64_t timeout_ms, grace_ms;
     struct sr_resolver *resolver;
     sr_direct direct;
+    sr_key_source *key_source; /* NULL unless keys are negotiated */
 
     sr_list active, ended;
     size_t exchange_count;
@@ -34,6 +36,10 @@ struct sares_client {
 };
 
 void sr_client_watch(sares_client *client, int fd, bool readable, bool writable);
+
+/* Asks one question, with EDNS, of the request's servers. `flags` are the header's. */
+sares_status sr_client_ask(sares_request *request, sr_span question, uint16_t flags, bool dnssec_ok,
+                           sr_exchange_fn *done, void *arg);
 
 /* The meeting point of a blocking call and the callback of its request. */
 typedef struct {

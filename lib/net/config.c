@@ -7,7 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#define KNOWN_FLAGS (2U * SARES_CLIENT_TRACE - 1)
+#define KNOWN_FLAGS (2U * SARES_CLIENT_NEGOTIATE - 1)
 #define SEPARATORS ", \t\r\n"
 #define NDOTS_MAX 15
 
@@ -32,7 +32,9 @@ sares_status sr_config_check(const sares_client_options *options, sares_error *e
     int sources = (options->key_file != NULL) + (options->key != NULL) + (options->keyring != NULL);
     if (sources > 1)
         return SR_FAIL(error, SARES_EINVAL, "give only one of key_file, key and keyring");
-    if (sources == 0 && !(options->flags & SARES_CLIENT_ALLOW_UNSIGNED))
+    if (options->key_name != NULL && options->key_file == NULL)
+        return SR_FAIL(error, SARES_EINVAL, "key_name picks from key_file, which is missing");
+    if (sources == 0 && !(options->flags & (SARES_CLIENT_ALLOW_UNSIGNED | SARES_CLIENT_NEGOTIATE)))
         return SR_FAIL(
             error, SARES_ENOKEY,
             "no key was given: set key_file, key or keyring, or the ALLOW_UNSIGNED flag");
@@ -58,8 +60,10 @@ sares_status sr_config_policy(const sares_client_options *options, sr_policy *po
     sares_key *key = sares_key_ref(options->key);
     if (options->key_file != NULL)
         status = sares_key_load(options->key_file, options->key_name, &key, error);
-    if (status == SARES_OK && sares_keyring_new(key, &policy->keyring) != SARES_OK)
-        status = sr_fail_plain(error, SARES_ENOMEM);
+    if (status == SARES_OK)
+        status = sr_fail_if(sares_keyring_new(NULL, &policy->keyring), error);
+    if (status == SARES_OK && key != NULL)
+        status = sares_keyring_set(policy->keyring, NULL, key, error);
     sares_key_free(key);
     return status;
 }
@@ -71,14 +75,19 @@ static size_t next_word(const char **text)
     return strcspn(*text, SEPARATORS);
 }
 
+uint32_t sr_servers_bit(const sr_servers *servers, const sr_address *server)
+{
+    for (size_t i = 0; i < servers->count; i++)
+        if (sr_address_equal(&servers->list[i], server))
+            return 1U << i;
+    return 0;
+}
+
 void sr_servers_add(sr_servers *servers, const sr_address *server, unsigned flags)
 {
     if (flags & (server->family == AF_INET ? SARES_CLIENT_IPV6_ONLY : SARES_CLIENT_IPV4_ONLY))
         return;
-    for (size_t i = 0; i < servers->count; i++)
-        if (sr_address_equal(&servers->list[i], server))
-            return;
-    if (servers->count < SR_SERVERS_MAX)
+    if (sr_servers_bit(servers, server) == 0 && servers->count < SR_SERVERS_MAX)
         servers->list[servers->count++] = *server;
 }
 

@@ -37,6 +37,15 @@ static inline uint16_t sr_config_port(const sares_client_options *options)
     return options->port != 0 ? options->port : 53;
 }
 
+/* For sets of servers: the bit of `server`, or 0 if it is not listed; and whether all are in `set`.
+ */
+uint32_t sr_servers_bit(const sr_servers *servers, const sr_address *server);
+
+static inline bool sr_servers_all_in(const sr_servers *servers, uint32_t set)
+{
+    return set == (1U << servers->count) - 1;
+}
+
 /* Adds `server` if the client `flags` allow its family and there is room. */
 void sr_servers_add(sr_servers *servers, const sr_address *server, unsigned flags);
 

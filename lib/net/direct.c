@@ -1,4 +1,3 @@
-#include "auth/keyring.h"
 #include "net/client.h"
 #include "net/clock.h"
 #include "net/pool.h"
@@ -8,6 +7,7 @@
 #define CONNECTIONS_MAX 32
 #define DEFAULT_UDP_TRIES 3
 #define UDP_MESSAGE_MAX 512
+#define DUPLICATE_WAIT_MS 100
 
 /* Messages read in one call, so that a fast stream or a flood cannot hold up the event loop. */
 #define MESSAGES_PER_CALL 32
@@ -17,11 +17,25 @@ static sares_client *client_of(const sr_route *route)
     return route->exchange->request->client;
 }
 
+static const sr_address *server_of(const sr_route *route)
+{
+    return &route->servers.list[route->server_index];
+}
+
+static bool has_next_server(const sr_route *route)
+{
+    return route->server_index + 1 < route->servers.count;
+}
+
+static bool uses_key_source(const sr_route *route)
+{
+    return client_of(route)->key_source != NULL && !route->exchange->request->before_keys;
+}
+
 static void note_failure(sr_route *route, sares_status status, int system_error)
 {
     sr_failure_keep(&route->exchange->failure,
-                    &(sr_failure){status, route->servers.list[route->server_index],
-                                  .system_error = system_error});
+                    &(sr_failure){status, *server_of(route), .system_error = system_error});
 }
 
 static void disconnect(sr_route *route, bool reusable)
@@ -42,17 +56,30 @@ static void reconnect(sr_route *route)
     sr_exchange_wake_at(route->exchange, 0);
 }
 
+static void forget_keys(sr_route *route)
+{
+    if (!uses_key_source(route))
+        return;
+    sares_key_free(route->send.key);
+    sares_key_free(route->rejected);
+    route->send.key = route->rejected = NULL;
+    route->awaits_key = false;
+}
+
 static void next_server(sr_route *route)
 {
     route->tries = 0;
     route->server_index++;
+    if (route->awaits_key)
+        sr_exchange_extend(route->exchange);
+    forget_keys(route);
     reconnect(route);
 }
 
 static void leave_server(sr_route *route)
 {
     bool committed = route->stream != NULL || (route->changes_state && route->exchange->copies > 0);
-    if (committed || route->server_index + 1 == route->servers.count)
+    if (committed || !has_next_server(route))
         sr_exchange_end(route->exchange);
     else
         next_server(route);
@@ -69,7 +96,7 @@ static void on_broken(sr_route *route, int cause)
                                    : cause == ECONNREFUSED && route->tries == 1;
     if (undelivered && connection->session.sent_count > 0)
         route->exchange->copies--;
-    if (undelivered && socket->tcp && connection->reused) {
+    if (route->awaits_key || (undelivered && socket->tcp && connection->reused)) {
         reconnect(route);
         return;
     }
@@ -96,32 +123,75 @@ static void transmit(sr_route *route)
         return;
     }
     route->tries++;
-    sr_exchange_wake_at(exchange,
-                        session->socket.tcp ? SR_NEVER : sr_monotonic_ms() + route->interval_ms);
+    int64_t wait_ms = session->socket.tcp ? exchange->timeout_ms / (int64_t)route->servers.count
+                                          : route->interval_ms;
+    bool moves_on = !session->socket.tcp || (has_next_server(route) && !route->changes_state);
+    sr_exchange_wake_at(exchange, moves_on ? sr_monotonic_ms() + wait_ms : SR_NEVER);
     flush(route);
 }
 
 static sares_status signed_len(const sr_route *route, size_t *len)
 {
-    const sr_policy *policy = &client_of(route)->policy;
-    sares_key *key =
-        route->send.own_key
-            ? sares_key_ref(route->send.key)
-            : sr_keyring_find(policy->keyring, &route->servers.list[route->server_index]);
-    bool admitted = key != NULL || route->send.own_key || policy->allow_unsigned;
+    sares_key *key;
+    sares_status status =
+        sr_policy_key(&client_of(route)->policy, server_of(route), &route->send, &key);
     *len = route->exchange->len + (key != NULL ? sares_tsig_overhead(key) : 0);
     sares_key_free(key);
-    return !admitted ? SARES_ENOKEY : *len > SR_MESSAGE_MAX ? SARES_ETOOBIG : SARES_OK;
+    return *len > SR_MESSAGE_MAX ? SARES_ETOOBIG : status;
+}
+
+static sr_key_offer ask_key_source(const sr_route *route)
+{
+    sr_key_source *source = client_of(route)->key_source;
+    return source->get(source, server_of(route), route->exchange->message + SR_HEADER_LEN,
+                       route->rejected);
+}
+
+/* The negotiation has timeouts of its own, and always ends. */
+static void await_key(sr_route *route)
+{
+    route->awaits_key = true;
+    sr_exchange_set_deadline(route->exchange, SR_NEVER);
+    sr_exchange_wake_at(route->exchange, SR_NEVER);
+}
+
+/* Returns whether there is a negotiated key to go on with. A change that went over TCP goes again
+ * only if the server has confirmed that it could not verify the first copy. */
+static bool obtain_key(sr_route *route)
+{
+    sr_exchange *exchange = route->exchange;
+    sr_key_offer offer = ask_key_source(route);
+    if (offer.status == SARES_EPENDING) {
+        await_key(route);
+        return false;
+    }
+    if (route->awaits_key)
+        sr_exchange_extend(exchange);
+    route->awaits_key = false;
+    bool at_most_once = route->changes_state && route->tcp && exchange->copies > 0;
+    if (offer.status == SARES_OK && (!at_most_once || offer.rejection_proven)) {
+        sares_key_free(route->send.key);
+        route->send =
+            (sr_send_options){.signing = SR_SIGN_WITH_OWN, .key = sares_key_ref(offer.key)};
+        return true;
+    }
+    if (offer.error != NULL || route->rejected == NULL)
+        sr_failure_keep(&exchange->failure,
+                        &(sr_failure){offer.status, *server_of(route), .negotiation = offer.error});
+    leave_server(route);
+    return false;
 }
 
 static void connect_to_server(sr_route *route)
 {
     sares_client *client = client_of(route);
+    if (uses_key_source(route) && !obtain_key(route))
+        return;
     size_t len;
     sares_status status = signed_len(route, &len);
     if (status == SARES_OK) {
-        route->connection = sr_pool_take(client, &route->servers.list[route->server_index],
-                                         route->tcp || len > UDP_MESSAGE_MAX);
+        route->tcp |= len > UDP_MESSAGE_MAX;
+        route->connection = sr_pool_take(client, server_of(route), route->tcp);
         if (route->connection == NULL)
             status = errno == ENOMEM ? SARES_ENOMEM : SARES_ENETWORK;
     }
@@ -137,7 +207,7 @@ static void connect_to_server(sr_route *route)
     }
     note_failure(route, SARES_ETIMEOUT, 0);
     sr_client_watch(client, route->connection->session.socket.fd, true, true);
-    if (route->server_index + 1 < route->servers.count)
+    if (has_next_server(route))
         sr_exchange_wake_at(route->exchange, sr_monotonic_ms() + route->interval_ms);
 }
 
@@ -152,16 +222,21 @@ static void stop(sr_exchange *exchange)
     const sr_connection *connection = route->connection;
     disconnect(route,
                connection != NULL && connection->connected && connection->session.sent_count == 0);
+    forget_keys(route);
 }
 
 static void wake(sr_exchange *exchange)
 {
     sr_route *route = exchange->carrier;
+    if (route->awaits_key) {
+        route->tries = 0;
+        disconnect(route, false);
+    }
     if (route->connection == NULL)
         connect_to_server(route);
-    else if (route->connection->connected && route->tries < route->udp_tries)
+    else if (!route->tcp && route->tries < route->udp_tries)
         transmit(route);
-    else if (route->server_index + 1 < route->servers.count)
+    else if (has_next_server(route))
         next_server(route);
     else
         sr_exchange_end(exchange);
@@ -194,7 +269,7 @@ static void continue_stream(sr_route *route, const sr_verdict *verdict)
         more = !route->held.failed;
         failure.status = more ? SARES_EREPLY_UNSIGNED : SARES_ENOMEM;
     } else if (failure.status == SARES_OK) {
-        route->stream_verified = failure.key != NULL;
+        route->stream_verified = failure.info.authenticated;
         failure.status = deliver_covered(route, verdict->message);
         route->stream_complete = failure.status == SARES_OK;
         more = failure.status == SARES_EPENDING;
@@ -209,16 +284,59 @@ static void continue_stream(sr_route *route, const sr_verdict *verdict)
         sr_exchange_end(exchange);
 }
 
+/* A BADKEY for a negotiated key gets one new key. The claim is unsigned, so the connection stays
+ * open meanwhile, and a genuine reply still wins. */
+static bool renegotiate(sr_route *route, const sr_verdict *verdict)
+{
+    if (verdict->failure.status != SARES_EBADKEY || !uses_key_source(route) ||
+        route->rejected != NULL)
+        return route->awaits_key && verdict->failure.status != SARES_OK;
+    route->rejected = sares_key_ref(verdict->failure.key);
+    sares_status offered = ask_key_source(route).status;
+    if (offered != SARES_OK && offered != SARES_EPENDING) {
+        sares_key_free(route->rejected);
+        route->rejected = NULL;
+        return false;
+    }
+    sr_failure_keep(&route->exchange->failure, &verdict->failure);
+    await_key(route);
+    if (offered == SARES_OK)
+        sr_exchange_wake_at(route->exchange, 0);
+    return true;
+}
+
+/* If the network duplicated an update, the second copy fails a prerequisite that the first has
+ * changed, and its reply can come first. */
+static bool may_answer_duplicate(const sr_route *route, const sr_verdict *verdict)
+{
+    uint16_t rcode = verdict->failure.info.rcode;
+    return route->changes_state && !route->tcp && verdict->failure.status == SARES_OK &&
+           (rcode == SARES_RCODE_NXDOMAIN ||
+            (rcode >= SARES_RCODE_YXDOMAIN && rcode <= SARES_RCODE_NXRRSET));
+}
+
 static void on_reply(sr_route *route, const sr_verdict *verdict)
 {
     sr_session *session = &route->connection->session;
     if (route->on_message != NULL && verdict->failure.status == SARES_OK &&
         verdict->failure.info.rcode == SARES_RCODE_NOERROR) {
         route->stream = verdict->sent;
+        route->awaits_key = false;
+        sr_exchange_wake_at(route->exchange, SR_NEVER);
         continue_stream(route, verdict);
         return;
     }
+    if (renegotiate(route, verdict))
+        return;
     sr_step step = sr_exchange_receive(route->exchange, session, verdict);
+    if (step == SR_STEP_NEXT_SERVER && may_answer_duplicate(route, verdict)) {
+        int64_t end_ms = sr_monotonic_ms() + DUPLICATE_WAIT_MS;
+        route->awaits_key = false;
+        sr_exchange_wake_at(route->exchange, SR_NEVER);
+        if (end_ms < route->exchange->deadline_ms)
+            sr_exchange_set_deadline(route->exchange, end_ms);
+        return;
+    }
     if (verdict->failure.status == SARES_OK || verdict->failure.info.authenticated)
         sr_session_forget(session, verdict->sent);
     route->tcp |= step == SR_STEP_USE_TCP;
@@ -295,7 +413,10 @@ void sr_direct_init(sr_direct *direct)
 {
     direct->lane =
         (sr_lane){.capacity = CONNECTIONS_MAX, .start = start, .stop = stop, .wake = wake};
+    direct->key_lane = direct->lane;
+    direct->key_lane.capacity = SR_SERVERS_MAX;
     sr_list_init(&direct->lane.waiting);
+    sr_list_init(&direct->key_lane.waiting);
     sr_list_init(&direct->connections);
 }
 
@@ -304,13 +425,29 @@ void sr_direct_clear(sr_direct *direct)
     sr_pool_trim(direct, 0);
 }
 
-sares_status sr_direct_send(sares_request *request, sr_span message, sr_route *route,
-                            sr_exchange_fn *done, void *arg)
+void sr_direct_advance(sr_direct *direct)
 {
-    sares_status status = sr_exchange_new(request, message, done, arg, &route->exchange);
-    if (status != SARES_OK)
-        return status;
-    sr_exchange *exchange = route->exchange;
+    sr_exchanges_start(&direct->key_lane);
+    sr_exchanges_start(&direct->lane);
+}
+
+void sr_direct_resume(sares_client *client, const sr_address *server)
+{
+    SR_LIST_EACH (node, &client->active) {
+        sr_exchange *exchange = SR_CONTAINER(node, sr_exchange, in_queue);
+        const sr_route *route = exchange->carrier;
+        if (exchange->lane == &client->direct.lane && route->awaits_key &&
+            sr_address_equal(server_of(route), server))
+            sr_exchange_wake_at(exchange, 0);
+    }
+}
+
+void sr_direct_submit(sr_exchange *exchange, sr_route *route)
+{
+    const sares_request *request = exchange->request;
+    route->exchange = exchange;
+    if (route->end_ms > 0)
+        exchange->end_ms = route->end_ms;
     exchange->carrier = route;
     if (route->timeout_ms > 0)
         exchange->timeout_ms = route->timeout_ms;
@@ -322,6 +459,16 @@ sares_status sr_direct_send(sares_request *request, sr_span message, sr_route *r
     route->tcp |= (request->client->flags & SARES_CLIENT_TCP) || route->on_message != NULL;
     route->server_index = 0;
     route->tries = 0;
-    sr_exchange_submit(exchange, &request->client->direct.lane);
-    return SARES_OK;
+    sr_direct *direct = &request->client->direct;
+    sr_exchange_submit(exchange, request->before_keys ? &direct->key_lane : &direct->lane);
+}
+
+sares_status sr_direct_send(sares_request *request, sr_span message, sr_route *route,
+                            sr_exchange_fn *done, void *arg)
+{
+    sr_exchange *exchange;
+    sares_status status = sr_exchange_new(request, message, done, arg, &exchange);
+    if (status == SARES_OK)
+        sr_direct_submit(exchange, route);
+    return status;
 }

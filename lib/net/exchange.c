@@ -30,6 +30,7 @@ sares_status sr_exchange_new(sares_request *request, sr_span message, sr_exchang
                           .arg = arg,
                           .timeout_ms = request->client->timeout_ms,
                           .wake_ms = SR_NEVER,
+                          .end_ms = SR_NEVER,
                           .len = message.len};
     memcpy(made->message, message.data, message.len);
     *exchange = made;
@@ -57,15 +58,15 @@ void sr_exchange_wake_at(sr_exchange *exchange, int64_t wake_ms)
     set_alarm(exchange->request->client, wake_ms);
 }
 
-static void set_deadline(sr_exchange *exchange, int64_t deadline_ms)
+void sr_exchange_set_deadline(sr_exchange *exchange, int64_t deadline_ms)
 {
-    exchange->deadline_ms = deadline_ms;
-    set_alarm(exchange->request->client, deadline_ms);
+    exchange->deadline_ms = deadline_ms < exchange->end_ms ? deadline_ms : exchange->end_ms;
+    set_alarm(exchange->request->client, exchange->deadline_ms);
 }
 
 void sr_exchange_extend(sr_exchange *exchange)
 {
-    set_deadline(exchange, sr_monotonic_ms() + exchange->timeout_ms);
+    sr_exchange_set_deadline(exchange, sr_monotonic_ms() + exchange->timeout_ms);
 }
 
 void sr_exchanges_start(sr_lane *lane)
@@ -155,6 +156,7 @@ void sr_exchanges_deliver(sares_client *client)
         exchange->done(exchange->arg, exchange);
         sares_reply_free(exchange->reply);
         sr_failure_clear(&exchange->failure);
+        free(exchange->owned);
         free(exchange);
     }
 }
@@ -216,24 +218,24 @@ static sr_step receive_failure(sr_exchange *exchange, bool tcp, const sr_verdict
         int64_t end_ms =
             sr_monotonic_ms() + (client->grace_ms > least_ms ? client->grace_ms : least_ms);
         if (end_ms < exchange->deadline_ms)
-            set_deadline(exchange, end_ms);
+            sr_exchange_set_deadline(exchange, end_ms);
     }
     return SR_STEP_WAIT;
 }
 
 static sares_status reply_status(const sr_exchange *exchange, const sares_reply *reply)
 {
-    if (reply->rcode != SARES_RCODE_NOERROR && reply->rcode != SARES_RCODE_NXDOMAIN)
-        return sr_rcode_status(reply->rcode);
     bool update =
         (sr_get_u16(exchange->message + SR_AT_FLAGS) & SR_FLAG_OPCODE) == SR_OPCODE_UPDATE;
+    if (reply->rcode != SARES_RCODE_NOERROR && (update || reply->rcode != SARES_RCODE_NXDOMAIN))
+        return sr_rcode_status(reply->rcode);
     bool whole = (reply->flags & SR_FLAG_TC) == 0;
     return whole && (update || sr_get_u16(reply->wire + SR_AT_QDCOUNT) == 1) ? SARES_OK
                                                                              : SARES_EMALFORMED;
 }
 
-sr_step sr_exchange_receive(sr_exchange *exchange, const sr_session *session,
-                            const sr_verdict *verdict)
+static sr_step choose_step(sr_exchange *exchange, const sr_session *session,
+                           const sr_verdict *verdict)
 {
     bool tcp = session->socket.tcp;
     if (verdict->failure.status != SARES_OK)
@@ -260,6 +262,8 @@ sr_step sr_exchange_receive(sr_exchange *exchange, const sr_session *session,
     bool lacks_edns = reply != NULL && reply->rcode == SARES_RCODE_FORMERR &&
                       sr_section_find(reply->additional, NULL, SARES_TYPE_OPT) == NULL;
     sares_reply_free(reply);
+    if (lacks_edns && verdict->sent->unsigned_len != exchange->len)
+        return SR_STEP_WAIT; /* for a copy from before the OPT was dropped */
     if (lacks_edns && exchange->ends_with_opt) {
         exchange->ends_with_opt = false;
         exchange->len -= SR_OPT_LEN;
@@ -268,4 +272,18 @@ sr_step sr_exchange_receive(sr_exchange *exchange, const sr_session *session,
     }
     sr_failure_keep(&exchange->failure, &failure);
     return SR_STEP_NEXT_SERVER;
+}
+
+sr_step sr_exchange_receive(sr_exchange *exchange, const sr_session *session,
+                            const sr_verdict *verdict)
+{
+    sr_step step = choose_step(exchange, session, verdict);
+    if (step == SR_STEP_NEXT_SERVER) {
+        uint32_t bit = sr_servers_bit(&exchange->request->client->servers, &session->socket.server);
+        exchange->failed_by |= bit;
+        if (verdict->failure.status == SARES_OK &&
+            verdict->failure.info.rcode == SARES_RCODE_REFUSED)
+            exchange->refused_by |= bit;
+    }
+    return step;
 }

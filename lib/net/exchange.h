@@ -3,7 +3,7 @@
 #ifndef SR_EXCHANGE_H
 #define SR_EXCHANGE_H
 
-#include "net/session.h"
+#include "net/config.h"
 
 #include <sares/client.h>
 #include <sares/reply.h>
@@ -13,6 +13,8 @@ struct sares_request {
     sares_client *client;
     sr_list exchanges;
     bool cancelled;
+    const sr_servers *servers; /* for its queries; NULL: the client's */
+    bool before_keys; /* it is part of getting a negotiated key, so does not wait for one */
 };
 
 typedef struct sr_exchange sr_exchange;
@@ -31,10 +33,11 @@ typedef struct sr_lane {
 } sr_lane;
 
 struct sr_exchange {
-    /* The outcome: a reply whose RCODE is NOERROR or NXDOMAIN, or else a failure. */
+    /* The outcome: a reply with NOERROR, or with NXDOMAIN to a query; or else a failure. */
     sares_reply *reply;
     sr_failure failure;
-    unsigned copies; /* transmissions that a server may have acted on */
+    unsigned copies;                /* transmissions that a server may have acted on */
+    uint32_t failed_by, refused_by; /* sets of the client's servers */
 
     sares_request *request;
     sr_list in_request;
@@ -49,7 +52,8 @@ struct sr_exchange {
     sr_exchange_fn *done;
     void *arg;
     int64_t timeout_ms, deadline_ms, wake_ms;
-    unsigned refusals;
+    int64_t end_ms;            /* no extension goes past it */
+    void *owned;               /* freed with the exchange */
     bool ends_with_opt;        /* which can be dropped for a server without EDNS */
     sr_address badtime_server; /* the one whose time we sign with, after BADTIME */
     int64_t badtime_offset_s;
@@ -87,6 +91,7 @@ sr_step sr_exchange_receive(sr_exchange *exchange, const sr_session *session,
 void sr_exchange_end(sr_exchange *exchange);
 void sr_exchange_abort(sr_exchange *exchange, sares_status status); /* whatever else is known */
 void sr_exchange_extend(sr_exchange *exchange);                     /* starts the timeout again */
+void sr_exchange_set_deadline(sr_exchange *exchange, int64_t deadline_ms);
 void sr_exchange_wake_at(sr_exchange *exchange, int64_t wake_ms);
 
 /* For the event loop. */

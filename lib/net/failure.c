@@ -1,5 +1,6 @@
 #include "net/failure.h"
 
+#include "auth/key.h"
 #include "base/error.h"
 #include "net/clock.h"
 
@@ -11,7 +12,7 @@ static int weight(const sr_failure *failure)
 {
     if (failure->status == SARES_OK)
         return 0;
-    if (failure->info.authenticated)
+    if (failure->info.authenticated || failure->negotiation != NULL)
         return 6;
     if (sares_status_kind(failure->status) == SARES_KIND_SERVER_REJECTED)
         return 5;
@@ -53,6 +54,11 @@ sares_status sr_rcode_status(uint16_t rcode)
 
 static const char *advice(const sr_failure *failure)
 {
+    const sr_key_pair *pair = failure->key->pair;
+    if (pair != NULL &&
+        (failure->status == SARES_EREPLY_UNSIGNED || failure->status == SARES_EREPLY_KEY))
+        return "A reply to SIG(0) is verified with the server's public key (--server-key). BIND "
+               "signs none: to go by its word, trust unsigned replies (--trust-unsigned-replies).";
     switch (failure->status) {
     case SARES_EBADKEY:
         return "Check the key's name and algorithm, and that the server allows it for this zone.";
@@ -105,6 +111,10 @@ sares_status sr_failure_describe(const sr_failure *failure, sares_error *error)
     sares_status status = sr_fail_plain(error, failure->status);
     if (error == NULL)
         return status;
+    if (failure->negotiation != NULL) {
+        *error = *failure->negotiation;
+        return error->status = error->cause = status;
+    }
     sr_address_format(&failure->server, error->server);
     error->authenticated = failure->info.authenticated;
     error->rcode = failure->info.rcode;

@@ -13,6 +13,7 @@ typedef struct {
     sares_key *key;       /* the key that signed the request, if any */
     sares_tsig_info info; /* what the reply said, if there was one */
     int system_error;     /* for SARES_ENETWORK: errno, or 0 if the server closed the connection */
+    const sares_error *negotiation; /* borrowed; why there was no key to sign with */
 } sr_failure;
 
 /* Copies `fresh` to `kept`, with a reference to its key, unless `kept` tells more. A forgery thus

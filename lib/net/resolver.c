@@ -34,7 +34,8 @@ struct sr_resolver {
     ares_channel channel;
     sr_seam seam;
     sr_lane lane;
-    sr_failure unreachable; /* the latest, for when c-ares gives up */
+    sr_failure unreachable;   /* the latest, for when c-ares gives up */
+    uint32_t unreachable_set; /* the servers that have been so since their last reply */
     size_t max_in_flight;
     size_t slot_count, slots_touched, slots_taken;
     slot *free_slots;
@@ -95,6 +96,13 @@ static void release_if_unused(slot *s)
     s->resolver->slots_taken--;
 }
 
+/* Whether some server has yet to fail the slot's exchange. */
+static bool has_hope(const slot *s)
+{
+    return !sr_servers_all_in(&s->resolver->client->servers,
+                              s->exchange->failed_by | s->resolver->unreachable_set);
+}
+
 static void on_stand_in_done(void *arg, int result, int timeouts, unsigned char *reply, int len);
 
 static void send_stand_in(slot *s)
@@ -109,7 +117,7 @@ static void send_stand_in(slot *s)
 }
 
 /* If the exchange is still open, c-ares was told to finish so that an amended request can go, or it
- * gave up. Its timeouts are not final: the exchange has its own deadline. */
+ * gave up. That is not final if a server was merely slow: the exchange has its own deadline. */
 static void on_stand_in_done(void *arg, int result, int timeouts, unsigned char *reply, int len)
 {
     (void)reply, (void)len;
@@ -118,10 +126,11 @@ static void on_stand_in_done(void *arg, int result, int timeouts, unsigned char 
     s->in_cares = false;
     if (exchange == NULL) {
         release_if_unused(s);
-    } else if (result == ARES_SUCCESS || (result == ARES_ETIMEOUT && timeouts > 0)) {
-        send_stand_in(s);
     } else if (result == ARES_ENOMEM) {
         sr_exchange_abort(exchange, SARES_ENOMEM);
+    } else if (result == ARES_SUCCESS ||
+               (timeouts > 0 && (result == ARES_ETIMEOUT || has_hope(s)))) {
+        send_stand_in(s);
     } else {
         sr_failure_keep(&exchange->failure, &s->resolver->unreachable);
         sr_exchange_end(exchange);
@@ -169,12 +178,9 @@ static uint16_t steer(sr_exchange *exchange, sr_step step)
 {
     if (step == SR_STEP_USE_TCP)
         return SR_FLAG_TC;
-    if (step == SR_STEP_RESEND)
-        exchange->refusals = 0;
-    else if (step == SR_STEP_NEXT_SERVER &&
-             ++exchange->refusals < exchange->request->client->servers.count)
+    if (step == SR_STEP_NEXT_SERVER && has_hope(exchange->carrier))
         return SARES_RCODE_SERVFAIL;
-    else
+    if (step != SR_STEP_RESEND)
         sr_exchange_end(exchange);
     return RCODE_FINISH;
 }
@@ -183,7 +189,11 @@ static size_t on_incoming(sr_seam *seam, sr_session *session, const sr_verdict *
                           uint8_t *message)
 {
     uint64_t tag = verdict->sent->tag;
-    sr_exchange *exchange = ticket_holder(SR_CONTAINER(seam, sr_resolver, seam), tag >> 16);
+    sr_resolver *resolver = SR_CONTAINER(seam, sr_resolver, seam);
+    if (resolver->unreachable_set != 0)
+        resolver->unreachable_set &=
+            ~sr_servers_bit(&resolver->client->servers, &session->socket.server);
+    sr_exchange *exchange = ticket_holder(resolver, tag >> 16);
     sr_step step = exchange ? sr_exchange_receive(exchange, session, verdict) : SR_STEP_END;
     if (step != SR_STEP_WAIT || verdict->failure.info.authenticated)
         sr_session_forget(session, verdict->sent);
@@ -196,7 +206,9 @@ static size_t on_incoming(sr_seam *seam, sr_session *session, const sr_verdict *
 
 static void on_failed(sr_seam *seam, const sr_failure *failure)
 {
-    SR_CONTAINER(seam, sr_resolver, seam)->unreachable = *failure;
+    sr_resolver *resolver = SR_CONTAINER(seam, sr_resolver, seam);
+    resolver->unreachable = *failure;
+    resolver->unreachable_set |= sr_servers_bit(&resolver->client->servers, &failure->server);
 }
 
 static void watch_lingering(sr_seam *seam, int fd, bool watch)
@@ -310,21 +322,9 @@ void sr_resolver_free(sr_resolver *resolver)
     free(resolver);
 }
 
-sares_status sr_resolver_ask(sares_request *request, sr_span question, uint16_t flags,
-                             bool dnssec_ok, sr_exchange_fn *done, void *arg)
+void sr_resolver_submit(sr_resolver *resolver, sr_exchange *exchange)
 {
-    uint8_t message[SR_HEADER_LEN + SR_QUESTION_MAX + SR_OPT_LEN];
-    sr_writer w = sr_writer_over(message, sizeof message);
-    sr_write_header(&w, (sr_header){.flags = flags, .qdcount = 1, .arcount = 1});
-    sr_write(&w, question.data, question.len);
-    sr_write_opt(&w, dnssec_ok);
-    sr_exchange *exchange;
-    sares_status status = sr_exchange_new(request, (sr_span){message, w.len}, done, arg, &exchange);
-    if (status != SARES_OK)
-        return status;
-    exchange->ends_with_opt = true;
-    sr_exchange_submit(exchange, &request->client->resolver->lane);
-    return SARES_OK;
+    sr_exchange_submit(exchange, &resolver->lane);
 }
 
 void sr_resolver_process(sr_resolver *resolver, int fd, bool readable, bool writable)
@@ -337,7 +337,9 @@ void sr_resolver_process(sr_resolver *resolver, int fd, bool readable, bool writ
 
 void sr_resolver_advance(sr_resolver *resolver)
 {
-    if (resolver->lane.active == 0 && resolver->slots_taken > 0)
+    /* Before 1.20, ares_cancel frees a query whose TCP frame it still means to write. */
+    if (resolver->lane.active == 0 && resolver->slots_taken > 0 &&
+        !sr_seam_has_stream(&resolver->seam))
         ares_cancel(resolver->channel);
     if (resolver->lane.active == 0)
         sr_seam_trim_lingering(&resolver->seam, 0);
@@ -350,5 +352,6 @@ int64_t sr_resolver_timeout_ms(sr_resolver *resolver)
     struct timeval wait;
     if (ares_timeout(resolver->channel, NULL, &wait) == NULL)
         return SR_NEVER;
-    return (int64_t)wait.tv_sec * 1000 + (wait.tv_usec + 999) / 1000;
+    /* c-ares 1.18 rounds down, which would make the caller spin. */
+    return (int64_t)wait.tv_sec * 1000 + wait.tv_usec / 1000 + 1;
 }

@@ -13,9 +13,7 @@ sares_status sr_resolver_new(sares_client *client, const sares_client_options *o
                              sares_error *error);
 void sr_resolver_free(sr_resolver *resolver);
 
-/* Asks the client's servers one question, with EDNS. `flags` are the header's. */
-sares_status sr_resolver_ask(sares_request *request, sr_span question, uint16_t flags,
-                             bool dnssec_ok, sr_exchange_fn *done, void *arg);
+void sr_resolver_submit(sr_resolver *resolver, sr_exchange *exchange);
 
 /* For the event loop. An `fd` of -1 handles only the timers. */
 void sr_resolver_process(sr_resolver *resolver, int fd, bool readable, bool writable);

@@ -101,6 +101,14 @@ static void end_lingering(sr_seam *seam, seam_socket *s)
     discard(s);
 }
 
+bool sr_seam_has_stream(sr_seam *seam)
+{
+    SR_LIST_EACH (node, &seam->sockets)
+        if (SR_CONTAINER(node, seam_socket, link)->session.socket.tcp)
+            return true;
+    return false;
+}
+
 void sr_seam_trim_lingering(sr_seam *seam, size_t keep)
 {
     size_t count = 0;
@@ -130,6 +138,14 @@ static int on_close(ares_socket_t fd, void *arg)
     return 0;
 }
 
+static bool admits(const sr_policy *policy, const sr_address *server)
+{
+    sares_key *key;
+    sares_status status = sr_policy_key(policy, server, &(sr_send_options){0}, &key);
+    sares_key_free(key);
+    return status == SARES_OK;
+}
+
 /* ares_getaddrinfo also connects UDP sockets, to sort its results. That sends nothing, so the key
  * is checked here for TCP alone, and again for each message. */
 static int on_connect(ares_socket_t fd, const struct sockaddr *address, ares_socklen_t len,
@@ -140,7 +156,7 @@ static int on_connect(ares_socket_t fd, const struct sockaddr *address, ares_soc
     enter(seam);
     seam_socket *s = find(seam, fd);
     int result = -1;
-    if (s != NULL && s->session.socket.tcp && !sr_policy_admits(seam->policy, &server))
+    if (s != NULL && s->session.socket.tcp && !admits(seam->policy, &server))
         fail(seam, &server, SARES_ENOKEY);
     else if (s != NULL && sr_socket_connect(&s->session.socket, address, len))
         result = 0;

@@ -43,6 +43,9 @@ sares_status sr_seam_install(sr_seam *seam, ares_channel channel, sares_error *e
 /* Passes late replies to the `incoming` handler. False if `fd` is not a lingering socket. */
 bool sr_seam_read_lingering(sr_seam *seam, int fd);
 
+/* Whether c-ares has a TCP socket open. */
+bool sr_seam_has_stream(sr_seam *seam);
+
 /* Closes all lingering sockets but the newest `keep`. */
 void sr_seam_trim_lingering(sr_seam *seam, size_t keep);
 

@@ -2,6 +2,7 @@
 
 #include "auth/keyring.h"
 #include "net/clock.h"
+#include "wire/tkey.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -10,12 +11,15 @@
 #define SENT_MAX 65536
 #define ID_DRAWS 8
 
-bool sr_policy_admits(sr_policy *policy, const sr_address *server)
+sares_status sr_policy_key(const sr_policy *policy, const sr_address *server,
+                           const sr_send_options *options, sares_key **key)
 {
-    sares_key *key = sr_keyring_find(policy->keyring, server);
-    bool admitted = key != NULL || policy->allow_unsigned;
-    sares_key_free(key);
-    return admitted;
+    sr_signing signing = options->signing;
+    *key = signing == SR_SIGN_WITH_OWN ? sares_key_ref(options->key)
+                                       : sr_keyring_find(policy->keyring, server);
+    bool required =
+        signing == SR_SIGN_ALWAYS || (signing == SR_SIGN_BY_POLICY && !policy->allow_unsigned);
+    return *key == NULL && required ? SARES_ENOKEY : SARES_OK;
 }
 
 bool sr_session_open(sr_session *session, sr_policy *policy, int family, bool tcp)
@@ -128,26 +132,25 @@ sares_status sr_session_send(sr_session *session, sr_span message, const sr_send
 {
     if (message.len < SR_HEADER_LEN || message.len > SR_MESSAGE_MAX)
         return SARES_EMALFORMED;
-    sr_policy *policy = session->policy;
     sr_span question = sr_message_question(message);
     sr_sent *sent = malloc(sizeof *sent + question.len);
     if (sent == NULL)
         return SARES_ENOMEM;
-    sr_tsig_init(&sent->tsig, options->own_key
-                                  ? sares_key_ref(options->key)
-                                  : sr_keyring_find(policy->keyring, &session->socket.server));
+    sares_key *key;
+    sares_status status = sr_policy_key(session->policy, &session->socket.server, options, &key);
+    sr_tsig_init(&sent->tsig, key);
     int64_t now_ms = sr_monotonic_ms();
     sent->expires_ms = now_ms + options->wait_ms;
     sent->offset_s = options->offset_s;
     sent->tag = options->tag;
     sent->id = sr_get_u16(message.data);
     sent->flags = sr_get_u16(message.data + SR_AT_FLAGS);
+    sent->unsigned_len = message.len;
     sent->question_len = question.len;
     memcpy(sent->question, message.data + SR_HEADER_LEN, question.len);
 
-    sares_status status = options->keep_id ? SARES_OK : draw_id(session, &sent->id);
-    if (sent->tsig.key == NULL && !options->own_key && !policy->allow_unsigned)
-        status = SARES_ENOKEY;
+    if (status == SARES_OK && !options->keep_id)
+        status = draw_id(session, &sent->id);
     if (status == SARES_OK)
         status = sign_and_queue(session, message, sent);
     if (status != SARES_OK) {
@@ -196,15 +199,21 @@ static void conclude(sr_session *session, uint8_t *message, size_t len, sr_verdi
         return;
     }
     bool verified = failure->info.authenticated;
-    verdict->message =
-        (sr_span){message, verified ? sares_tsig_strip(message, &failure->info) : len};
+    verdict->message = (sr_span){message, sares_tsig_strip(message, len, &failure->info)};
+    /* A configured key may serve other servers too, so only a negotiated one is given up. */
+    if (verified && failure->key->expiry != 0 &&
+        sr_message_deletes_key(verdict->message, failure->key->name)) {
+        atomic_store(&failure->key->deleted, true);
+        sr_log_warning(&session->policy->log, "server %s has deleted key %s",
+                       session->socket.server_text, sares_key_name(failure->key));
+    }
     if (sr_log_traces(&session->policy->log)) {
         char rcode[SARES_MNEMONIC_MAX];
         char detail[64];
         snprintf(detail, sizeof detail, "%s%s, %s", sares_rcode_format(failure->info.rcode, rcode),
                  sr_get_u16(message + SR_AT_FLAGS) & SR_FLAG_TC ? ", truncated" : "",
                  verified               ? "verified"
-                 : failure->key != NULL ? "yet to be verified"
+                 : failure->key != NULL ? "not verified"
                                         : "unsigned");
         trace(session, verdict->sent, "reply from", len, detail);
     }

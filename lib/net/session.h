@@ -20,10 +20,17 @@ typedef struct {
     size_t random_ids_left;
 } sr_policy;
 
+typedef enum {
+    SR_SIGN_BY_POLICY, /* with the keyring's key; without one, only if the policy allows */
+    SR_SIGN_ALWAYS,    /* with the keyring's key, whatever the policy allows */
+    SR_SIGN_IF_ABLE,   /* for what GSS must ask before it has a key */
+    SR_SIGN_WITH_OWN   /* with `key`, or unsigned if that is NULL */
+} sr_signing;
+
 /* How to send one request. */
 typedef struct {
-    bool keep_id;     /* instead of choosing a random one */
-    bool own_key;     /* use `key`, even if NULL, instead of the keyring's */
+    bool keep_id; /* instead of choosing a random one */
+    sr_signing signing;
     sares_key *key;   /* borrowed */
     int64_t offset_s; /* added to our clock, after BADTIME */
     int64_t wait_ms;  /* how long a reply is accepted, at least */
@@ -40,6 +47,7 @@ typedef struct sr_sent {
     sares_tsig tsig; /* its key is NULL if the request was unsigned */
     uint16_t id;
     uint16_t flags;
+    size_t unsigned_len;
     size_t question_len;
     uint8_t question[];
 } sr_sent;
@@ -61,8 +69,10 @@ typedef struct {
     sr_span message;    /* for an answer: without its signature */
 } sr_verdict;
 
-/* Whether anything may be sent to `server`. */
-bool sr_policy_admits(sr_policy *policy, const sr_address *server);
+/* Gives a new reference to the key that signs for `server`, or NULL if the request goes unsigned.
+ * SARES_ENOKEY if it may not go at all. */
+sares_status sr_policy_key(const sr_policy *policy, const sr_address *server,
+                           const sr_send_options *options, sares_key **key);
 
 /* Returns false with errno set. sr_session_close is due either way. */
 bool sr_session_open(sr_session *session, sr_policy *policy, int family, bool tcp);

@@ -1,7 +1,5 @@
 #include "query/lookup.h"
 
-#include "net/resolver.h"
-
 static void on_reply(void *arg, sr_exchange *exchange);
 
 static sares_status ask(sr_lookup *lookup)
@@ -9,9 +7,9 @@ static sares_status ask(sr_lookup *lookup)
     uint8_t question[SR_QUESTION_MAX];
     sr_writer w = sr_writer_over(question, sizeof question);
     sr_write_question(&w, lookup->name, lookup->type, SARES_CLASS_IN);
-    return sr_resolver_ask(lookup->request, (sr_span){question, w.len},
-                           lookup->flags & SARES_QUERY_NO_RECURSION ? 0 : SR_FLAG_RD,
-                           lookup->flags & SARES_QUERY_DNSSEC_RECORDS, on_reply, lookup);
+    return sr_client_ask(lookup->request, (sr_span){question, w.len},
+                         lookup->flags & SARES_QUERY_NO_RECURSION ? 0 : SR_FLAG_RD,
+                         lookup->flags & SARES_QUERY_DNSSEC_RECORDS, on_reply, lookup);
 }
 
 sares_status sr_lookup_start(sr_lookup *lookup, sares_request *request, const uint8_t *name,
@@ -83,6 +81,8 @@ static void on_reply(void *arg, sr_exchange *exchange)
 {
     sr_lookup *lookup = arg;
     sares_error error;
+    lookup->refused_by_all =
+        sr_servers_all_in(&lookup->request->client->servers, exchange->refused_by);
     if (sr_exchange_result(exchange, &lookup->reply, &error) != SARES_OK) {
         if (lookup->answer.aliases > 0)
             sr_error_reword(&error, "following an alias to %s: %s", SR_NAME_TEXT(lookup->name),

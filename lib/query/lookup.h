@@ -18,9 +18,10 @@ typedef void sr_lookup_fn(sr_lookup *lookup, const sares_error *error);
 
 /* Embedded in its user's state. */
 struct sr_lookup {
-    sares_reply *reply; /* the last; NULL if there was no usable one */
-    sr_answer answer;   /* over all replies. Its status is the failure's if `reply` is NULL */
-    bool verified;      /* all replies were */
+    sares_reply *reply;  /* the last; NULL if there was no usable one */
+    sr_answer answer;    /* over all replies. Its status is the failure's if `reply` is NULL */
+    bool verified;       /* all replies were */
+    bool refused_by_all; /* every server said REFUSED to the last question */
 
     sares_request *request;
     sr_lookup_fn *done;

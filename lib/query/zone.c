@@ -1,6 +1,5 @@
 #include "query/zone.h"
 
-#include "net/resolver.h"
 #include "wire/reply.h"
 
 static void on_reply(void *arg, sr_exchange *exchange);
@@ -10,8 +9,8 @@ static sares_status ask(sr_zone_search *search)
     uint8_t question[SR_QUESTION_MAX];
     sr_writer w = sr_writer_over(question, sizeof question);
     sr_write_question(&w, search->zone, SARES_TYPE_SOA, search->rclass);
-    return sr_resolver_ask(search->request, (sr_span){question, w.len}, SR_FLAG_RD, false, on_reply,
-                           search);
+    return sr_client_ask(search->request, (sr_span){question, w.len}, SR_FLAG_RD, false, on_reply,
+                         search);
 }
 
 sares_status sr_zone_search_start(sr_zone_search *search, sares_request *request,

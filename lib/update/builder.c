@@ -230,16 +230,43 @@ sares_status sares_update_delete_name(sares_update *update, const char *name)
     return put_made(update, SARES_DELETE_NAME, name, 0, 0, NULL, NULL);
 }
 
-/* A server ignores the deletion of the NS RRset at the top of a zone (3.4.2.3), so there a replace
- * would only add, and still report success. */
+static bool deletes_alias(const sares_update *update, const char *name)
+{
+    uint8_t owner[SARES_NAME_MAX];
+    if (sares_name_parse(name, NULL, owner, NULL) != SARES_OK)
+        return false;
+    const sr_writer *changes = &update->sections[SR_CHANGES].records;
+    for (sr_reader r = sr_reader_over(changes->data, changes->len); sr_reader_left(&r) > 0;) {
+        sares_record change = sr_read_flat_record(&r);
+        if (change.rclass != update->rclass && sares_name_equal(change.owner, owner) &&
+            (change.type == SARES_TYPE_CNAME || change.type == SARES_TYPE_ANY))
+            return true;
+    }
+    return false;
+}
+
+/* A server ignores a record beside a CNAME (3.4.2.2), and the deletion of the SOA and NS RRsets at
+ * the top of a zone (3.4.2.3), and still reports success. */
+static void make_way(sares_update *update, const char *name, uint16_t type)
+{
+    if (state_of(update) != SARES_OK)
+        return;
+    if (type == SARES_TYPE_SOA)
+        sr_error_set(&update->error, SARES_EINVAL,
+                     "an SOA is replaced by adding one with a later serial");
+    if (type == SARES_TYPE_NS)
+        sares_update_require_no_rrset(update, name, SARES_TYPE_SOA);
+    if (type != SARES_TYPE_CNAME && !deletes_alias(update, name))
+        sares_update_require_no_rrset(update, name, SARES_TYPE_CNAME);
+    sares_update_delete_rrset(update, name, type);
+}
+
 sares_status sares_update_replace(sares_update *update, const char *name, uint32_t ttl,
                                   uint16_t type, const char *const *data)
 {
     if (state_of(update) == SARES_OK && data == NULL)
         return SR_FAIL(&update->error, SARES_EINVAL, "the list of records is missing");
-    if (state_of(update) == SARES_OK && type == SARES_TYPE_NS)
-        sares_update_require_no_rrset(update, name, SARES_TYPE_SOA);
-    sares_update_delete_rrset(update, name, type);
+    make_way(update, name, type);
     for (; state_of(update) == SARES_OK && *data != NULL; data++)
         sares_update_add(update, name, ttl, type, *data);
     return state_of(update);
@@ -259,7 +286,7 @@ sares_status sares_update_delete_txt(sares_update *update, const char *name, con
 sares_status sares_update_publish_hip(sares_update *update, const char *name, uint32_t ttl,
                                       const char *pem_path, const char *const *rvs)
 {
-    sares_update_delete_rrset(update, name, SARES_TYPE_HIP);
+    make_way(update, name, SARES_TYPE_HIP);
     return put_made(update, SARES_ADD_RECORD, name, ttl, SARES_TYPE_HIP, from_hip_key,
                     &(hip_source){pem_path, rvs});
 }

@@ -53,13 +53,17 @@ static const char *meaning_of(uint16_t rcode)
     return rcode > 0 && rcode < SR_COUNT(meanings) ? meanings[rcode] : "the server gave an error";
 }
 
-/* Turns the exchange's failure into an outcome. Only a rejection of the sole copy is certain. */
+/* Turns the exchange's failure into an outcome. Only a rejection of the sole copy is certain, and
+ * not even that if it is SERVFAIL: a server that forwards says so when it hears nothing back. */
 static void judge_failure(sender *s, const sr_exchange *exchange, sares_error *error)
 {
     sares_status cause = error->status;
-    bool by_rcode = exchange->reply != NULL || cause == sr_rcode_status(error->rcode);
-    bool by_tsig = error->authenticated && sares_status_kind(cause) == SARES_KIND_SERVER_REJECTED;
-    unsigned unanswered = exchange->copies - by_rcode;
+    bool from_reply = exchange->failure.negotiation == NULL;
+    bool by_rcode = from_reply && cause == sr_rcode_status(error->rcode);
+    bool by_tsig = from_reply && error->authenticated &&
+                   sares_status_kind(cause) == SARES_KIND_SERVER_REJECTED;
+    bool retransmitted = by_rcode && exchange->copies > 1;
+    unsigned unanswered = exchange->copies - (by_rcode && cause != SARES_ESERVFAIL);
     if (by_rcode) {
         char rcode[SARES_MNEMONIC_MAX];
         sr_error_reword(error, "%s: %s (server %s)", sares_rcode_format(error->rcode, rcode),
@@ -69,7 +73,8 @@ static void judge_failure(sender *s, const sr_exchange *exchange, sares_error *e
         s->report.outcome = SARES_UNKNOWN;
         error->status = SARES_EUNKNOWN;
         sr_error_reword(error, "the update may or may not have been applied: %s%s",
-                        by_rcode ? "it was retransmitted, and one copy got " : "", error->message);
+                        retransmitted ? "it was retransmitted, and one copy got " : "",
+                        error->message);
     } else if (by_rcode || by_tsig) {
         s->report.outcome = SARES_REJECTED;
         s->report.rcode = error->rcode;
@@ -83,7 +88,7 @@ static void on_reply(void *arg, sr_exchange *exchange)
     sender *s = arg;
     const sares_reply *reply = exchange->reply;
     const sr_address *server = &s->route.servers.list[s->route.server_index];
-    if (reply != NULL && reply->rcode == SARES_RCODE_NOERROR) {
+    if (reply != NULL) {
         s->report.outcome = SARES_APPLIED;
         s->report.verified = reply->verified;
         memcpy(s->report.server, reply->server, sizeof s->report.server);
@@ -91,9 +96,6 @@ static void on_reply(void *arg, sr_exchange *exchange)
         return;
     }
     sr_failure failure = exchange->failure;
-    if (reply != NULL)
-        failure = (sr_failure){SARES_ERCODE, *server,
-                               .info = {.authenticated = reply->verified, .rcode = reply->rcode}};
     if (failure.server.family == 0)
         failure.server = *server;
     sares_error error;
@@ -106,6 +108,7 @@ static void on_reply(void *arg, sr_exchange *exchange)
 
 static sares_status transmit(sender *s, sares_error *error)
 {
+    s->request.before_keys = false;
     sr_writer message = {0};
     sares_status status = sr_update_encode(&s->update, s->update.zone, &message, error);
     if (status == SARES_OK)
@@ -177,6 +180,18 @@ static const uint8_t *probe_name(const sares_update *update)
                                                               : first.owner;
 }
 
+/* A key can be negotiated only with the primary, and with GSS only once the SOA has named it. Until
+ * then a client that negotiates signs with its own key, if it has one. */
+static sares_status search_zone(sender *s, bool primary_named)
+{
+    const sr_key_source *source = s->request.client->key_source;
+    s->request.servers = primary_named ? &s->route.servers : NULL;
+    s->request.before_keys =
+        source != NULL && !(source->needs_no_query && s->route.servers.count > 0);
+    return sr_zone_search_start(&s->search, &s->request, probe_name(&s->update), s->update.rclass,
+                                on_zone);
+}
+
 static sares_status plan_route(sr_route *route, const sares_client *client,
                                const sares_update_options *options, sares_error *error)
 {
@@ -235,9 +250,7 @@ sares_status sares_update_send_start(sares_client *client, const sares_update *u
     if (status == SARES_OK && s->update.has_zone && s->route.servers.count > 0)
         status = transmit(s, error);
     else if (status == SARES_OK)
-        status = sr_fail_if(sr_zone_search_start(&s->search, &s->request, probe_name(&s->update),
-                                                 s->update.rclass, on_zone),
-                            error);
+        status = sr_fail_if(search_zone(s, options != NULL && options->servers != NULL), error);
     if (status != SARES_OK)
         free_sender(s);
     else if (request != NULL)

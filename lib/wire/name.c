@@ -22,17 +22,20 @@ size_t sr_name_labels(const uint8_t *name)
 }
 
 /* Length octets are below 'A', so case folding can run over a whole name. */
-bool sares_name_equal(const uint8_t *a, const uint8_t *b)
+static bool same_letters(const uint8_t *a, const uint8_t *b, size_t len)
 {
-    size_t len = sares_name_len(a);
-    if (len != sares_name_len(b))
-        return false;
     if (memcmp(a, b, len) == 0)
         return true;
     for (size_t i = 0; i < len; i++)
         if (sr_lower(a[i]) != sr_lower(b[i]))
             return false;
     return true;
+}
+
+bool sares_name_equal(const uint8_t *a, const uint8_t *b)
+{
+    size_t len = sares_name_len(a);
+    return len == sares_name_len(b) && same_letters(a, b, len);
 }
 
 void sr_name_lower(uint8_t *name)
@@ -43,10 +46,12 @@ void sr_name_lower(uint8_t *name)
 
 bool sr_name_within(const uint8_t *name, const uint8_t *zone)
 {
-    size_t zone_labels = sr_name_labels(zone);
-    for (size_t labels = sr_name_labels(name); labels > zone_labels; labels--)
-        name = sr_name_parent(name);
-    return sares_name_equal(name, zone);
+    size_t zone_len = sares_name_len(zone);
+    size_t len = sares_name_len(name);
+    size_t at = 0;
+    while (len - at > zone_len)
+        at += 1 + (size_t)name[at];
+    return len - at == zone_len && same_letters(name + at, zone, zone_len);
 }
 
 size_t sr_read_name(sr_reader *r, uint8_t name[SARES_NAME_MAX])

@@ -68,6 +68,8 @@ sares_status sr_sequence_add(sr_sequence *s, const sares_record *record)
     if (is_soa && (!sares_name_equal(record->owner, s->zone) ||
                    !sr_rdata_valid(SARES_TYPE_SOA, (sr_span){record->rdata, record->rdata_len})))
         return refuse(s, "an SOA is not the zone's");
+    if (record->rclass != SARES_CLASS_IN || !sr_name_within(record->owner, s->zone))
+        return refuse(s, "a record is outside the zone");
     if (s->stage == SR_AT_START)
         return is_soa ? open_with(s, record) : refuse(s, "it does not start with an SOA");
     if (s->stage == SR_AT_END)

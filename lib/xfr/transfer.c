@@ -65,8 +65,6 @@ static sares_status check_limits(transfer *t, uint64_t records)
         t->limit = "records";
     else if (t->options.max_octets > 0 && t->report.octets > t->options.max_octets)
         t->limit = "size";
-    else if (sr_monotonic_ms() > t->end_ms)
-        t->limit = "time";
     return t->limit != NULL ? SARES_ELIMIT : SARES_OK;
 }
 
@@ -105,7 +103,8 @@ static sares_status ask(transfer *t)
         sr_write_record(&w, &(sares_record){t->sequence.zone, soa, 0, SARES_TYPE_SOA,
                                             SARES_CLASS_IN, sizeof soa});
     }
-    t->route = (sr_route){.servers = t->request.client->servers, .on_message = on_message};
+    t->route = (sr_route){
+        .servers = t->request.client->servers, .on_message = on_message, .end_ms = t->end_ms};
     return sr_direct_send(&t->request, (sr_span){message, w.len}, &t->route, on_end, t);
 }
 
@@ -120,7 +119,10 @@ static void describe(const transfer *t, const sr_exchange *exchange, sares_error
         return;
     }
     sr_failure_describe(&exchange->failure, error);
-    if (t->sequence.fault != NULL)
+    if (error->status != SARES_ECANCELLED && sr_monotonic_ms() >= t->end_ms) {
+        error->status = error->cause = SARES_ELIMIT;
+        sr_error_reword(error, "the transfer passed its limit on time");
+    } else if (t->sequence.fault != NULL)
         sr_error_reword(error, "the transfer is malformed: %s (server %s)", t->sequence.fault,
                         error->server);
     else if (t->limit != NULL)

@@ -77,6 +77,17 @@ TEST(cancelling_works_on_the_network_and_in_the_queue)
     sares_client_free(t.client);
 }
 
+TEST(a_query_cancelled_while_tcp_connects_leaves_nothing_behind)
+{
+    tally t = {client_for("HONEST", .flags = SARES_CLIENT_TCP)};
+    sares_request_cancel(start(&t, "a.test"));
+    sares_client_process(t.client, -1, false, false);
+    start(&t, "b.test");
+    CHECK_OK(sares_client_run(t.client));
+    CHECK(t.calls == 2 && t.succeeded == 1);
+    sares_client_free(t.client);
+}
+
 TEST(many_cancelled_queries_do_not_starve_the_rest)
 {
     tally waiting = {client_for("SCRIPTED", .max_in_flight = 2, .timeout_ms = 600)};

@@ -130,11 +130,17 @@ TEST(search_domains_apply_to_short_names)
     sares_client_free(client);
 }
 
-TEST(a_forged_nxdomain_does_not_move_the_search_on)
+TEST(forged_or_lost_replies_do_not_move_the_search_on)
 {
     sares_client *client = client_for("SCRIPTED", .search = "one.test,two.test", .grace_ms = 20);
     CHECK_TEXT(lookup(client, "unsignednx", 0), "EREPLY_UNSIGNED");
     CHECK_TEXT(log_lines("SCRIPTED", "unsignednx.two.test"), "");
+    sares_client_free(client);
+    client =
+        client_for(NULL, .servers = format("%s,%s", address_of("SCRIPTED"), address_of("HONEST")),
+                   .search = "silent.test,two.test", .timeout_ms = 300);
+    CHECK_TEXT(lookup(client, "refused", 0), "EREFUSED");
+    CHECK_TEXT(log_lines("SCRIPTED", "refused.two.test"), "");
     sares_client_free(client);
 }
 

@@ -98,6 +98,7 @@ TEST(tcp_fallback_is_signed_and_survives_odd_streams)
 TEST(a_server_without_edns_is_asked_again)
 {
     CHECK_OK(ask(client_for("SCRIPTED", 0), scripted_name("noedns"), NULL));
+    CHECK_OK(ask(client_for("SCRIPTED", 0), scripted_name("slownoedns"), NULL));
 }
 
 TEST(silence_and_a_closed_port_name_the_server)
@@ -163,6 +164,15 @@ TEST(failover_signs_with_each_servers_own_key)
     sares_keyring_free(keyring);
     sares_key_free(keys[0]);
     sares_key_free(keys[1]);
+}
+
+TEST(a_failing_server_does_not_cut_the_wait_for_a_slow_one)
+{
+    const char *closed = format("[::1]:%d", port_of("SCRIPTED"));
+    const char *failing[] = {address_of("SCRIPTED"), closed};
+    for (size_t i = 0; i < COUNT(failing); i++)
+        CHECK_OK(ask(client_for(NULL, .servers = format("%s,%s", failing[i], address_of("HONEST"))),
+                     format("servfail.%zu.slow.test", i), NULL));
 }
 
 TEST(a_server_without_a_key_gets_nothing_unless_allowed)

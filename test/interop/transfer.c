@@ -99,6 +99,7 @@ TEST(only_covered_records_arrive_and_every_fault_is_an_error)
                               {"wrongsoa", "EMALFORMED ZZ"},
                               {"othersoa", "EMALFORMED ZZ"},
                               {"foreignsoa", "EMALFORMED "},
+                              {"foreign", "EMALFORMED "},
                               {"nosoa", "EMALFORMED "},
                               {"beyond", "EMALFORMED ZZF"},
                               {"servfail", "ESERVFAIL ZZ"},
@@ -134,6 +135,10 @@ TEST(a_later_server_is_tried_only_before_the_stream_starts)
     const char *closed_first = format("[::1]:%d,%s", port_of("STREAMS"), address_of("STREAMS"));
     CHECK_TEXT(transfer(client_for(NULL, .servers = closed_first), "a.test", whole), "OK ZZZZF");
     CHECK_TEXT(report.server, address_of("STREAMS"));
+    const char *silent_first = format("%s,%s", address_of("HONEST"), address_of("STREAMS"));
+    CHECK_TEXT(transfer(client_for(NULL, .servers = silent_first, .timeout_ms = 1000),
+                        "a.silent.test", whole),
+               "OK ZZZZF");
     const char *zone = scripted_name("cut");
     const char *both = format("%s,%s", address_of("STREAMS"), address_of("HONEST"));
     CHECK_TEXT(transfer(client_for(NULL, .servers = both), zone, whole), "ENETWORK ZZZZ");
@@ -146,6 +151,8 @@ TEST(an_endless_transfer_meets_a_limit_or_a_cancellation)
         {.max_records = 50}, {.max_octets = 5000}, {.max_ms = 100}};
     for (size_t i = 0; i < COUNT(limits); i++)
         CHECK_CONTAINS(transfer(client_for("STREAMS", 0), "endless.test", limits[i]), "ELIMIT");
+    CHECK_TEXT(transfer(client_for("STREAMS", .timeout_ms = 600000), "silent.test", limits[2]),
+               "ELIMIT ");
 
     sares_client *client = client_for("STREAMS", 0);
     seen s = {.stop_at = 3};

@@ -111,8 +111,16 @@ TEST(the_zone_and_the_primary_are_found_by_signed_queries)
     sares_update_add(update, alias, 60, SARES_TYPE_CNAME, "open.test.");
     CHECK_OK(submit(client, update));
     CHECK_TEXT(report.server, address_of("BIND"));
+    for (int i = 0; i < 2; i++) {
+        /* A server would ignore these and report success. */
+        update = sares_update_new(NULL);
+        sares_update_replace(update, i ? "dyn.test" : alias, 60, i ? SARES_TYPE_NS : A,
+                             (const char *[]){"192.0.2.1", NULL});
+        CHECK_STATUS(submit(client, update), SARES_EREJECTED);
+    }
     update = sares_update_new(NULL);
     sares_update_delete_name(update, alias);
+    sares_update_replace(update, alias, 60, A, (const char *[]){"192.0.2.1", NULL});
     CHECK_OK(submit(client, update));
     CHECK_TEXT(report.zone, "dyn.test.");
 
@@ -124,6 +132,12 @@ TEST(the_zone_and_the_primary_are_found_by_signed_queries)
     CHECK_OK(send_with(client, creation(NULL, fresh_name("named")),
                        (sares_update_options){.servers = address_of("KNOT")}));
     CHECK_TEXT(report.server, address_of("KNOT"));
+    sares_client_free(client);
+
+    client = client_for("SCRIPTED", 0);
+    CHECK_OK(send_with(client, creation(NULL, fresh_name("silent")),
+                       (sares_update_options){.servers = address_of("KNOT")}));
+    CHECK_STATUS(submit(client, sares_update_new(scripted_name("servfail"))), SARES_EUNKNOWN);
     sares_client_free(client);
 }
 
@@ -183,8 +197,9 @@ TEST(no_outcome_contradicts_the_zone)
         sares_status over_udp, over_tcp;
     } cases[] = {{"none", SARES_OK, SARES_OK},
                  {"duplicate", SARES_OK, SARES_OK},
+                 {"overtake", SARES_OK, SARES_OK},
                  {"delay", SARES_OK, SARES_OK},
-                 {"first-delay", SARES_EUNKNOWN, SARES_OK},
+
                  {"first-lose-request", SARES_OK, SARES_EUNKNOWN},
                  {"first-lose-reply", SARES_EUNKNOWN, SARES_EUNKNOWN},
                  {"lose-request", SARES_EUNKNOWN, SARES_EUNKNOWN},

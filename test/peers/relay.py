@@ -53,6 +53,8 @@ class Relay(Listener):
         reply = self.forward(wire)
         if fault == "lose-reply":
             return
+        if fault == "overtake" and not client.tcp:
+            client.send(self.forward(wire))
         if fault == "cut-reply":
             client.write(sized(reply)[:20])
             raise HangUp

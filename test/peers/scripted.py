@@ -201,6 +201,9 @@ class Script(Request):
     def do_refused(self) -> None:
         self.answer(flags=dns.rcode.REFUSED)
 
+    def do_servfail(self) -> None:
+        self.answer(flags=dns.rcode.SERVFAIL)
+
     def do_truncated(self) -> None:
         if self.client.tcp:
             self.do_honest()
@@ -224,6 +227,10 @@ class Script(Request):
             self.answer(flags=dns.rcode.FORMERR)
         else:
             self.do_honest()
+
+    def do_slownoedns(self) -> None:
+        time.sleep(1.2)
+        self.do_noedns()
 
     def do_badrdata(self) -> None:
         self.answer(record(CNAME, b"\xc0\xff"))
@@ -282,4 +289,6 @@ class Honest(Scripted):
     name = "honest"
 
     def behaviour(self, request: Script) -> str:
-        return "honest"
+        """Under slow.test it takes its time, and under silent.test it is down."""
+        domain = (b"", b"", *request.name.labels)[-3]
+        return {b"slow": "late", b"silent": "silent"}.get(domain, "honest")

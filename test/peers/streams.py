@@ -96,6 +96,9 @@ class Stream(Script):
     def do_foreignsoa(self) -> None:
         self.play(self.messages([soa(9, b"\0"), host(1), soa(9, b"\0")]))
 
+    def do_foreign(self) -> None:
+        self.play(self.messages([soa(9), record(A, FORGED, b"\x04test\0"), soa(9)]))
+
     def do_nosoa(self) -> None:
         self.play(self.messages([host(1), soa(9)]))
 

@@ -242,7 +242,7 @@ TEST(a_forgery_does_not_spoil_the_genuine_reply)
                  SARES_EREPLY_ECHO);
     sares_tsig_info info;
     CHECK_OK(sares_tsig_verify(c.tsig, c.replies[0], c.lens[0], c.now, &info));
-    size_t len = sares_tsig_strip(c.replies[0], &info);
+    size_t len = sares_tsig_strip(c.replies[0], c.lens[0], &info);
     CHECK_STATUS(sares_tsig_verify(c.tsig, c.replies[0], len, c.now, NULL), SARES_EREPLY_UNSIGNED);
     close_capture(&c);
 }

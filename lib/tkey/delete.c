@@ -1,0 +1,86 @@
+/* Key deletion (RFC 2930 4.2). */
+#include "tkey/message.h"
+#include "tkey/negotiate.h"
+
+#include <stdlib.h>
+
+#define HASTY_TIMEOUT_MS 1000
+
+typedef struct {
+    sares_request request;
+    sares_done_fn *done;
+    void *arg;
+    sares_key *key;
+    sr_route route; /* holds a reference to the signer */
+} deletion;
+
+static void free_deletion(deletion *d)
+{
+    sares_key_free(d->key);
+    sares_key_free(d->route.send.key);
+    free(d);
+}
+
+static void on_reply(void *arg, sr_exchange *exchange)
+{
+    deletion *d = arg;
+    sares_error error;
+    sr_tkey tkey;
+    sares_status status =
+        sr_tkey_receive(exchange, SR_TKEY_DELETE, d->key->wire_algorithm, &tkey, &error);
+    if (status == SARES_OK && !sares_name_equal(tkey.name, d->key->name)) {
+        status = SR_FAIL(&error, SARES_EMALFORMED, "the reply is about another key");
+        sr_tkey_attribute(exchange->reply, &error);
+    }
+    if (status == SARES_OK)
+        atomic_store(&d->key->deleted, true);
+    d->done(d->arg, status, status == SARES_OK ? NULL : &error);
+    free_deletion(d);
+}
+
+sares_status sr_tkey_delete(sares_client *client, sares_key *key, sares_key *signer, bool in_haste,
+                            sares_done_fn *done, void *arg, sares_request **request)
+{
+    deletion *d = calloc(1, sizeof *d);
+    if (d == NULL)
+        return SARES_ENOMEM;
+    sr_request_init(&d->request, client);
+    d->request.before_keys = true;
+    d->done = done;
+    d->arg = arg;
+    d->key = sares_key_ref(key);
+    d->route.servers = key->expiry != 0 ? (sr_servers){1, {key->origin}} : client->servers;
+    d->route.send = (sr_send_options){.signing = SR_SIGN_WITH_OWN, .key = sares_key_ref(signer)};
+    d->route.tcp = !in_haste;
+    d->route.udp_tries = 1;
+    d->route.timeout_ms = in_haste ? HASTY_TIMEOUT_MS : 0;
+    sr_tkey tkey = {.name = key->name, .algorithm = key->wire_algorithm, .mode = SR_TKEY_DELETE};
+    sares_status status = sr_tkey_send(&d->request, &tkey, NULL, &d->route, on_reply, d);
+    if (status != SARES_OK)
+        free_deletion(d);
+    else if (request != NULL)
+        *request = &d->request;
+    return status;
+}
+
+sares_status sares_tkey_delete_start(sares_client *client, sares_key *key, sares_done_fn *done,
+                                     void *arg, sares_request **request, sares_error *error)
+{
+    if (client == NULL || done == NULL || key == NULL || key->pair != NULL)
+        return SR_FAIL(error, SARES_EINVAL, "a client, a callback and a TSIG key are required");
+    return sr_fail_if(sr_tkey_delete(client, key, key, false, done, arg, request), error);
+}
+
+static void settle(void *waiter, sares_status status, const sares_error *error)
+{
+    sr_waiter_settle(waiter, status, NULL, error);
+}
+
+sares_status sares_tkey_delete(sares_client *client, sares_key *key, sares_error *error)
+{
+    sr_waiter waiter;
+    sares_status status = sr_waiter_init(&waiter, client, error);
+    if (status == SARES_OK)
+        status = sares_tkey_delete_start(client, key, settle, &waiter, NULL, error);
+    return status == SARES_OK ? sr_waiter_wait(&waiter, client) : status;
+}
