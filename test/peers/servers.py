@@ -5,7 +5,7 @@ Runs COMMAND while BIND, Knot, NSD and PowerDNS listen on 127.0.0.1 and ::1, and
 status. The programs come from $SARES_SERVERS/bin (default: build/servers/bin). COMMAND gets:
 
   PATH                   with those programs first
-  SARES_TEST_PORT_NAME   the port of BIND, KNOT, NSD, PDNS or a scripted server
+  SARES_TEST_PORT_NAME   the port of BIND, KNOT, NSD, PDNS, KEYED, KDC or a scripted server
   SARES_TEST_DIR         a temporary folder with each server's log (bind/log, knot/log, nsd/log,
                          pdns/log) and with new keys in keys/X.key, named X.key.test.:
     md5 sha1 sha224 sha256 sha384 sha512   on all servers; may transfer, and update dyn.test
@@ -16,6 +16,21 @@ status. The programs come from $SARES_SERVERS/bin (default: build/servers/bin). 
 
 The zones are in test/data. BIND refuses unsigned queries for example.test.
 BIND alone has types.test, and twin1.test and twin2.test, which start as dyn.test does.
+
+KEYED is a second BIND, for TKEY, with the keys from md5 to sha512 and readonly, open.test, and a
+dyn.test of its own. Its log is keyed/log. On BIND 9.18 it has a 1024-bit Diffie-Hellman key, whose
+public half is keys/dh-server.key, and it names the keys so negotiated under tkey.test.
+
+KDC is MIT Kerberos for the realm SARES.TEST, on 127.0.0.1 only. Its log is kdc/log.
+  KRB5_CONFIG            leads to it
+  KRB5CCNAME             a cache that holds a ticket for alice
+  keys/alice.keytab      alice may transfer from KEYED, and update its dyn.test
+  keys/bob.keytab        bob may do neither
+  DNS/ns.dyn.test        the service that dyn.test's SOA names; KEYED also accepts
+                         DNS/alias.dyn.test, but not DNS/other.dyn.test, which only the KDC knows
+
+The socket $SARES_TEST_DIR/restart kills and restarts a server (restart_server in fixtures.h).
+KEYED then still has its updates, but no negotiated key.
 """
 
 import os
@@ -26,8 +41,11 @@ import tempfile
 from pathlib import Path
 
 from daemons import SEARCH_PATH, Daemon, ServerError, end_process, running
+from kdc import Kdc
+from keyed import KeyedBind
 from nameservers import Bind, Key, Knot, Nsd, PowerDns, Zone
 from relay import Relay
+from restarts import serving_restarts
 from scripted import Honest, Scripted
 from streams import Streams
 
@@ -66,8 +84,11 @@ def make_servers(folder: Path) -> list[Daemon]:
              for name in ("twin1.test", "twin2.test")]
     bind = Bind(folder, [*common, keys["trunc"], keys["readonly"]],
                 [*zones, *twins, load_zone("types.test")])
+    kdc = Kdc(folder, {user: folder / f"keys/{user}.keytab" for user in ("alice", "bob")})
     return [
         bind,
+        kdc,
+        KeyedBind(folder, [*common, keys["readonly"]], zones[1:3], kdc),
         Knot(folder, common, zones),
         Nsd(folder, common, zones),
         PowerDns(folder, common, zones),
@@ -105,7 +126,7 @@ def main(command: list[str]) -> int:
         with tempfile.TemporaryDirectory(prefix="sares-servers-") as folder:
             servers = make_servers(Path(folder))
             ports = {f"SARES_TEST_PORT_{each.name.upper()}": str(each.port) for each in servers}
-            with running(servers):
+            with running(servers), serving_restarts(Path(folder, "restart"), servers):
                 return run_command(command, {"PATH": SEARCH_PATH, "SARES_TEST_DIR": folder} | ports)
     except (ServerError, OSError) as error:
         print(f"servers.py: {error}", file=sys.stderr)

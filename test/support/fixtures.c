@@ -1,6 +1,9 @@
 #include "support/fixtures.h"
 
 #include <ctype.h>
+#include <sys/socket.h>
+#include <sys/un.h>
+#include <unistd.h>
 
 const char *const real_servers[4] = {"BIND", "KNOT", "NSD", "PDNS"};
 const char *const loopbacks[2] = {"127.0.0.1", "::1"};
@@ -63,6 +66,20 @@ bool bind_is_9_18(void)
     outcome version = run("named -v");
     REQUIRE(version.code == 0);
     return strstr(version.out, "BIND 9.18.") != NULL;
+}
+
+void restart_server(const char *server)
+{
+    struct sockaddr_un address = {.sun_family = AF_UNIX};
+    snprintf(address.sun_path, sizeof address.sun_path, "%s/restart", setting("SARES_TEST_DIR"));
+    int fd = socket(AF_UNIX, SOCK_STREAM, 0);
+    REQUIRE(fd >= 0);
+    char answer[8] = "";
+    bool answered = connect(fd, (struct sockaddr *)&address, sizeof address) == 0 &&
+                    dprintf(fd, "%s\n", server) > 0 &&
+                    recv(fd, answer, sizeof answer - 1, MSG_WAITALL) > 0;
+    close(fd);
+    REQUIRE(answered && strcmp(answer, "ready\n") == 0);
 }
 
 char *scripted_name(const char *behaviour)

@@ -28,6 +28,9 @@ sares_client *client_with(const char *server, sares_client_options options);
 /* BIND 9.20 and later differ from 9.18 in ways that some tests must expect. */
 bool bind_is_9_18(void);
 
+/* Kills a server, starts it again, and returns once it answers. */
+void restart_server(const char *server);
+
 /* A name that no test has used, whose first label picks the scripted server's behaviour. */
 char *scripted_name(const char *behaviour);
 
