@@ -21,6 +21,7 @@ struct sr_gss {
     gss_name_t service;
     gss_cred_id_t credential;
     gss_ctx_id_t context;
+    char service_text[];
 };
 
 sares_status sr_gss_check_support(sares_error *error)
@@ -35,7 +36,8 @@ static gss_buffer_desc buffer_of(const void *data, size_t len)
 }
 
 /* The mechanism's own words say more than the general ones, where it has any. */
-static sares_status explain(sares_error *error, const char *what, OM_uint32 major, OM_uint32 minor)
+static sares_status explain(sares_error *error, const char *what, const char *subject,
+                            OM_uint32 major, OM_uint32 minor)
 {
     OM_uint32 ignored;
     OM_uint32 more = 0;
@@ -44,7 +46,7 @@ static sares_status explain(sares_error *error, const char *what, OM_uint32 majo
                                    GSS_ROUTINE_ERROR(major) == GSS_S_NO_CRED);
     gss_display_status(&ignored, specific ? minor : major,
                        specific ? GSS_C_MECH_CODE : GSS_C_GSS_CODE, GSS_C_NO_OID, &more, &text);
-    sr_error_set(error, SARES_EGSS, "Kerberos: %s: %.*s", what, (int)text.length,
+    sr_error_set(error, SARES_EGSS, "Kerberos: %s %s: %.*s", what, subject, (int)text.length,
                  text.value != NULL ? (const char *)text.value : "");
     gss_release_buffer(&ignored, &text);
     return SARES_EGSS;
@@ -55,7 +57,7 @@ static sares_status import_name(const char *text, gss_name_t *name, sares_error 
     OM_uint32 minor;
     gss_buffer_desc buffer = buffer_of(text, strlen(text));
     OM_uint32 major = gss_import_name(&minor, &buffer, GSS_KRB5_NT_PRINCIPAL_NAME, name);
-    return GSS_ERROR(major) ? explain(error, "bad principal name", major, minor) : SARES_OK;
+    return GSS_ERROR(major) ? explain(error, "bad principal name", text, major, minor) : SARES_OK;
 }
 
 static OM_uint32 acquire(OM_uint32 *minor, const sr_gss_target *target, gss_name_t name,
@@ -78,6 +80,19 @@ static OM_uint32 acquire(OM_uint32 *minor, const sr_gss_target *target, gss_name
                                  credential, NULL, &(OM_uint32){0});
 }
 
+/* Of a keytab that is of no use, Kerberos says only that the cache is empty. */
+static sares_status explain_no_ticket(const sr_gss_target *target, OM_uint32 major, OM_uint32 minor,
+                                      sares_error *error)
+{
+    if (target->keytab == NULL)
+        return explain(error, "no usable ticket (run kinit) in",
+                       target->ccache != NULL ? target->ccache : "the default cache", major, minor);
+    if (minor != (OM_uint32)KRB5_FCC_NOFILE)
+        return explain(error, "no ticket from keytab", target->keytab, major, minor);
+    return SR_FAIL(error, SARES_EGSS, "Kerberos: keytab %s cannot be read, or has no key for %s",
+                   target->keytab, target->principal != NULL ? target->principal : "any principal");
+}
+
 /* Kerberos itself is asked first, since SPNEGO hides why it has no credentials. SPNEGO is then held
  * to Kerberos, so that a server cannot talk it down to something weaker. */
 static sares_status get_credential(sr_gss *gss, const sr_gss_target *target, sares_error *error)
@@ -95,12 +110,8 @@ static sares_status get_credential(sr_gss *gss, const sr_gss_target *target, sar
             major =
                 gss_set_neg_mechs(&minor, gss->credential, &(gss_OID_set_desc){1, gss_mech_krb5});
     }
-    sares_status status = SARES_OK;
-    if (GSS_ERROR(major))
-        status = explain(error,
-                         target->keytab != NULL ? "no ticket from the keytab"
-                                                : "no usable ticket (run kinit)",
-                         major, minor);
+    sares_status status =
+        GSS_ERROR(major) ? explain_no_ticket(target, major, minor, error) : SARES_OK;
     gss_release_name(&ignored, &name);
     return status;
 }
@@ -108,11 +119,14 @@ static sares_status get_credential(sr_gss *gss, const sr_gss_target *target, sar
 sares_status sr_gss_new(const sr_gss_target *target, sr_gss **gss, sares_error *error)
 {
     static const char spnego[] = "\x2b\x06\x01\x05\x05\x02"; /* 1.3.6.1.5.5.2 */
-    sr_gss *made = calloc(1, sizeof *made);
+    size_t len = strlen(target->service);
+    sr_gss *made = calloc(1, sizeof *made + len + 1);
     if (made == NULL || pthread_mutex_init(&made->lock, NULL) != 0) {
         free(made);
         return sr_fail_plain(error, SARES_ENOMEM);
     }
+    bool empty_realm = len > 0 && target->service[len - 1] == '@';
+    memcpy(made->service_text, target->service, len - empty_realm);
     made->mechanism =
         target->spnego ? (gss_OID_desc){sizeof spnego - 1, (void *)spnego} : *gss_mech_krb5;
     sares_status status = import_name(target->service, &made->service, error);
@@ -154,8 +168,8 @@ sares_status sr_gss_step(sr_gss *gss, sr_span input, sr_writer *output, uint32_t
     gss_release_buffer(&(OM_uint32){0}, &ours);
     *lifetime_s = 0;
     if (GSS_ERROR(major))
-        return explain(error, first ? "no ticket for the server" : "the server's token was refused",
-                       major, minor);
+        return explain(error, first ? "no ticket for service" : "refused the token of service",
+                       gss->service_text, major, minor);
     if (major & GSS_S_CONTINUE_NEEDED)
         return SARES_OK;
     if ((flags & REQUIRED_FLAGS) != REQUIRED_FLAGS)

@@ -118,6 +118,11 @@ static void transmit(sr_route *route)
 {
     sr_exchange *exchange = route->exchange;
     sr_session *session = &route->connection->session;
+    /* A negotiated key can be deleted while we connect, or between transmissions. */
+    if (uses_key_source(route) && atomic_load(&route->send.key->deleted)) {
+        reconnect(route);
+        return;
+    }
     if (sr_exchange_transmit(exchange, session, route->send) != SARES_OK) {
         sr_exchange_end(exchange);
         return;
@@ -155,8 +160,18 @@ static void await_key(sr_route *route)
     sr_exchange_wake_at(route->exchange, SR_NEVER);
 }
 
-/* Returns whether there is a negotiated key to go on with. A change that went over TCP goes again
- * only if the server has confirmed that it could not verify the first copy. */
+/* The copy that got BADKEY did nothing if the server has confirmed that it lacks that key. Without
+ * that, a change that went over TCP does not go again. */
+static bool may_send_again(sr_route *route, bool rejection_proven)
+{
+    if (route->rejected == NULL || route->rejected != route->send.key)
+        return true;
+    if (rejection_proven && route->exchange->copies > 0)
+        route->exchange->copies--;
+    return rejection_proven || !route->changes_state || !route->tcp;
+}
+
+/* Returns whether there is a negotiated key to go on with. */
 static bool obtain_key(sr_route *route)
 {
     sr_exchange *exchange = route->exchange;
@@ -168,8 +183,7 @@ static bool obtain_key(sr_route *route)
     if (route->awaits_key)
         sr_exchange_extend(exchange);
     route->awaits_key = false;
-    bool at_most_once = route->changes_state && route->tcp && exchange->copies > 0;
-    if (offer.status == SARES_OK && (!at_most_once || offer.rejection_proven)) {
+    if (offer.status == SARES_OK && may_send_again(route, offer.rejection_proven)) {
         sares_key_free(route->send.key);
         route->send =
             (sr_send_options){.signing = SR_SIGN_WITH_OWN, .key = sares_key_ref(offer.key)};

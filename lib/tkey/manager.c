@@ -26,9 +26,14 @@ typedef struct lease {
     sares_key *key;
     int64_t renew_at_ms, retire_at_ms;
     bool negotiating;
-    sares_key *rejected; /* the latest key that was replaced because of a BADKEY */
-    bool rejection_proven;
-    int64_t rejections_paid_ms; /* when the allowance will be whole again */
+    sares_key *previous; /* the key that `key` replaced */
+    enum {
+        LOSS_UNASKED,
+        LOSS_UNPROVEN,
+        LOSS_PROVEN /* the server has confirmed that it lacks `previous` */
+    } loss;
+    uint8_t about[SARES_NAME_MAX]; /* fixed by the first key, so that renewals name its service */
+    int64_t rejections_paid_ms;    /* when the allowance will be whole again */
     int64_t hold_off_until_ms;
     sares_error error;
 } lease;
@@ -40,6 +45,12 @@ struct manager {
     lease *leases;
 };
 
+static void occupy(lease *l)
+{
+    l->negotiating = true;
+    l->owner->source.busy++;
+}
+
 static void settle(lease *l)
 {
     l->negotiating = false;
@@ -47,11 +58,23 @@ static void settle(lease *l)
     sr_direct_resume(l->owner->client, &l->server);
 }
 
-static void on_rejected_key_deleted(void *arg, sares_status status, const sares_error *error)
+static void on_previous_deleted(void *arg, sares_status status, const sares_error *error)
 {
     lease *l = arg;
-    l->rejection_proven = status == SARES_ETKEY_BADNAME && error->authenticated;
+    if (status == SARES_ETKEY_BADNAME && error->authenticated)
+        l->loss = LOSS_PROVEN;
     settle(l);
+}
+
+/* Deleting a rejected key under its successor tells whether the server had really lost it. That
+ * says nothing of a key that may since have expired, or that was deleted before. */
+static void ask_about_loss(lease *l)
+{
+    l->loss = LOSS_UNPROVEN;
+    if (!atomic_load(&l->previous->deleted) && sr_unix_time() < l->previous->expiry &&
+        sr_tkey_delete(l->owner->client, l->previous, l->key, false, on_previous_deleted, l,
+                       NULL) == SARES_OK)
+        occupy(l);
 }
 
 static bool is_usable(const lease *l)
@@ -68,8 +91,7 @@ static void hold_off(lease *l, const sares_error *error)
         sr_log_warning(&l->owner->client->policy.log, "cannot renew the key: %s", error->message);
 }
 
-/* A key that is merely old is left to expire, since requests in flight may be signed with it. A
- * rejected one is deleted under the new key, which also tells whether the server had lost it. */
+/* The old key is left to expire, since requests in flight may be signed with it. */
 static void on_negotiated(void *arg, sares_status status, sares_key *key, const sares_error *error)
 {
     lease *l = arg;
@@ -78,8 +100,9 @@ static void on_negotiated(void *arg, sares_status status, sares_key *key, const 
         settle(l);
         return;
     }
-    bool was_rejected = l->key != NULL && l->key == l->rejected;
-    sares_key_free(l->key);
+    sares_key_free(l->previous);
+    l->previous = l->key;
+    l->loss = LOSS_UNASKED;
     l->key = key;
     l->error.status = SARES_OK;
     int64_t now_ms = sr_unix_time_ms();
@@ -88,22 +111,20 @@ static void on_negotiated(void *arg, sares_status status, sares_key *key, const 
     l->retire_at_ms =
         now_ms + life_ms - (life_ms / 8 < EXPIRY_MARGIN_MS ? life_ms / 8 : EXPIRY_MARGIN_MS);
     sr_log_trace(&l->owner->client->policy.log, "negotiated key %s", sares_key_name(key));
-    if (!was_rejected || sr_tkey_delete(l->owner->client, l->rejected, key, false,
-                                        on_rejected_key_deleted, l, NULL) != SARES_OK)
-        settle(l);
+    settle(l);
 }
 
 static void negotiate(lease *l, const uint8_t *about)
 {
     manager *m = l->owner;
     sares_error error;
-    if (sr_tkey_negotiate(m->client, &(sr_servers){1, {l->server}}, &m->settings.options, about,
-                          on_negotiated, l, NULL, &error) != SARES_OK) {
+    if (l->key == NULL)
+        sr_name_copy(l->about, about);
+    if (sr_tkey_negotiate(m->client, &(sr_servers){1, {l->server}}, &m->settings.options, l->about,
+                          on_negotiated, l, NULL, &error) == SARES_OK)
+        occupy(l);
+    else
         hold_off(l, &error);
-        return;
-    }
-    l->negotiating = true;
-    m->source.busy++;
 }
 
 static bool afford_rejection(lease *l)
@@ -136,21 +157,17 @@ static sr_key_offer get(sr_key_source *source, const sr_address *server, const u
     if (l == NULL)
         return (sr_key_offer){.status = SARES_ENOMEM};
     bool is_rejected = rejected != NULL && rejected == l->key;
-    if (!l->negotiating && sr_monotonic_ms() >= l->hold_off_until_ms) {
-        if (is_rejected && afford_rejection(l)) {
-            sares_key_free(l->rejected);
-            l->rejected = sares_key_ref(l->key);
-            l->rejection_proven = false;
-            negotiate(l, about);
-        } else if (!is_usable(l) || sr_unix_time_ms() >= l->renew_at_ms) {
-            negotiate(l, about);
-        }
-    }
+    bool was_rejected = rejected != NULL && rejected == l->previous;
+    if (!l->negotiating && was_rejected && l->loss == LOSS_UNASKED && is_usable(l))
+        ask_about_loss(l);
+    if (!l->negotiating && sr_monotonic_ms() >= l->hold_off_until_ms &&
+        (!is_usable(l) || sr_unix_time_ms() >= l->renew_at_ms ||
+         (is_rejected && afford_rejection(l))))
+        negotiate(l, about);
     if (l->negotiating && (rejected != NULL || !is_usable(l)))
         return (sr_key_offer){.status = SARES_EPENDING};
     if (is_usable(l) && !is_rejected)
-        return (sr_key_offer){SARES_OK, l->key, NULL,
-                              rejected == l->rejected && l->rejection_proven};
+        return (sr_key_offer){SARES_OK, l->key, NULL, was_rejected && l->loss == LOSS_PROVEN};
     if (l->error.status == SARES_OK || sr_monotonic_ms() >= l->hold_off_until_ms)
         return (sr_key_offer){.status = SARES_EBADKEY};
     return (sr_key_offer){.status = l->error.status, .error = &l->error};
@@ -175,7 +192,7 @@ static void destroy(sr_key_source *source)
     for (lease *l = m->leases, *next; l != NULL; l = next) {
         next = l->next;
         sares_key_free(l->key);
-        sares_key_free(l->rejected);
+        sares_key_free(l->previous);
         free(l);
     }
     sr_tkey_settings_clear(&m->settings);

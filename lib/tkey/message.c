@@ -37,23 +37,43 @@ void sr_tkey_attribute(const sares_reply *reply, sares_error *error)
                     reply->verified ? "" : ", unauthenticated");
 }
 
+static const char *advice_if_lacking(uint16_t mode)
+{
+    if (mode == SARES_TKEY_DIFFIE_HELLMAN)
+        return "; BIND 9.18 needs tkey-dhkey for this mode, and 9.20 and other servers lack it";
+    if (mode == SARES_TKEY_GSS)
+        return "; check that the server is set up for GSS-TSIG";
+    return "; the server may lack this TKEY mode";
+}
+
 static const char *advice_for(sares_status status, uint16_t mode)
 {
     if (status == SARES_ETKEY_BADALG && mode == SARES_TKEY_DIFFIE_HELLMAN)
         return "; BIND 9.18 gives only hmac-md5 keys, which must be asked for by name";
+    if (status == SARES_ETKEY_BADALG && mode == SARES_TKEY_GSS)
+        return "; check that the server is set up for GSS-TSIG, and use the name gss-tsig unless "
+               "it needs the old one";
     if (status == SARES_ETKEY_BADKEY && mode == SARES_TKEY_DIFFIE_HELLMAN)
         return "; use the group of the server's own key";
     if (status == SARES_ETKEY_BADKEY && mode == SARES_TKEY_GSS)
         return "; check the service name, the server's keytab and the clocks";
     if (status == SARES_ETKEY_BADNAME)
-        return mode == SR_TKEY_DELETE ? "; it has no such key" : "; the name is in use";
+        return mode == SR_TKEY_DELETE ? "; it has negotiated no such key" : "; the name is in use";
     bool lacks_mode =
         status == SARES_ETKEY_BADMODE || status == SARES_EREFUSED || status == SARES_ERCODE;
-    if (lacks_mode && mode == SARES_TKEY_DIFFIE_HELLMAN)
-        return "; BIND 9.18 needs tkey-dhkey for this mode, and 9.20 and other servers lack it";
-    if (lacks_mode && mode == SARES_TKEY_GSS)
-        return "; check that the server is set up for GSS-TSIG";
-    return lacks_mode ? "; the server may lack this TKEY mode" : "";
+    return lacks_mode ? advice_if_lacking(mode) : "";
+}
+
+/* A server that lacks TKEY may turn the query away before it looks at the signature. */
+static sares_status fail_without_reply(const sr_failure *failure, uint16_t mode, sares_error *error)
+{
+    sares_status status = sr_failure_describe(failure, error);
+    if (status == SARES_EREPLY_UNSIGNED && error->rcode != SARES_RCODE_NOERROR)
+        sr_error_reword(error, "TKEY: %s The mode may also be the cause%s", error->message,
+                        advice_if_lacking(mode));
+    else
+        sr_error_reword(error, "TKEY: %s%s", error->message, advice_for(status, mode));
+    return status;
 }
 
 /* Section 2.6. */
@@ -103,11 +123,8 @@ static sares_status check_reply(const sares_reply *reply, uint16_t mode, const u
 sares_status sr_tkey_receive(const sr_exchange *exchange, uint16_t mode, const uint8_t *algorithm,
                              sr_tkey *tkey, sares_error *error)
 {
-    if (exchange->reply == NULL) {
-        sares_status status = sr_failure_describe(&exchange->failure, error);
-        sr_error_reword(error, "TKEY: %s%s", error->message, advice_for(status, mode));
-        return status;
-    }
+    if (exchange->reply == NULL)
+        return fail_without_reply(&exchange->failure, mode, error);
     sares_status status = check_reply(exchange->reply, mode, algorithm, tkey, error);
     if (status != SARES_OK)
         sr_tkey_attribute(exchange->reply, error);

@@ -6,6 +6,7 @@
 #define BITS_MIN 1024
 #define BITS_ADVISED 2048
 #define MD5_LEN ((size_t)16)
+#define UNSOUND "the Diffie-Hellman prime or generator is unsound"
 
 typedef struct {
     uint16_t well_known; /* 0 if the group is spelt out */
@@ -98,11 +99,12 @@ static sares_status check(sr_tkey_settings *settings, sares_error *error)
                            ? "the server's key is not a usable Diffie-Hellman key"
                            : "the Diffie-Hellman group is unknown or incomplete");
     size_t bits = bits_of(key.group.prime);
-    if (bits < BITS_MIN || key.group.prime.len > SR_DH_PRIME_MAX ||
-        key.group.generator.len > key.group.prime.len)
+    if (bits < BITS_MIN || key.group.prime.len > SR_DH_PRIME_MAX)
         return SR_FAIL(error, SARES_EINVAL,
                        "a Diffie-Hellman group of %zu bits is refused: it must have %d to %d", bits,
                        BITS_MIN, SR_DH_PRIME_MAX * 8);
+    if (key.group.generator.len > key.group.prime.len)
+        return SR_FAIL(error, SARES_EINVAL, UNSOUND);
     return SARES_OK;
 }
 
@@ -115,7 +117,7 @@ static sares_status begin(sr_agreement *agreement, sares_error *error)
     if (status == SARES_OK)
         status = sr_dh_generate(key.group, &agreement->own_key, &public_value);
     if (status == SARES_EINVAL)
-        return SR_FAIL(error, status, "the Diffie-Hellman prime or generator is unsound");
+        return SR_FAIL(error, status, UNSOUND);
     if (status != SARES_OK)
         return sr_fail_plain(error, status);
     if (bits_of(key.group.prime) < BITS_ADVISED)
