@@ -57,7 +57,7 @@ static const char *advice(const sr_failure *failure)
     const sr_key_pair *pair = failure->key->pair;
     if (pair != NULL &&
         (failure->status == SARES_EREPLY_UNSIGNED || failure->status == SARES_EREPLY_KEY))
-        return "A reply to SIG(0) is verified with the server's public key (--server-key). BIND "
+        return "A reply to SIG(0) is verified with the server's public key (--reply-key). BIND "
                "signs none: to go by its word, trust unsigned replies (--trust-unsigned-replies).";
     switch (failure->status) {
     case SARES_EBADKEY:

@@ -48,6 +48,8 @@ TEST(exit_codes_and_statuses_follow_the_contract)
         {NULL, "static.example.test", 4, "error", "none"},
         {"sha256", "static.example.test a.foreign.test www.example.test", 4, "ok", "verified"},
         {"sha256", "a..b", 2, "error", "none"},
+        {"sha256", "b\303\274cher.test", 2, "error", "none"},
+        {"sha256", "static.example.test,", 2, "error", "none"},
         {"absent", "static.example.test", 2, "error", "none"},
         {"sha256", "", 2, "error", "none"},
         {"sha256", "--timeout soon a.test", 2, "error", "none"},
@@ -104,6 +106,18 @@ TEST(keys_come_from_the_environment_or_the_command_line_and_stay_secret)
     got = run("SARES_KEY_FILE='%s' lookup-hip @localhost -4 -p %d static.example.test",
               key_path("sha1"), port_of("BIND"));
     CHECK_CONTAINS(got.out, "TSIG verified");
+    got = run("SARES_KEY_FILE= lookup-hip %s www.open.test", tool_options("BIND", NULL));
+    CHECK_EXIT(got, 2);
+}
+
+TEST(a_lost_rendezvous_name_fails_the_run_only_if_authentication_failed)
+{
+    outcome got = lookup("BIND", "sha256", "lost.example.test");
+    CHECK_EXIT(got, 0);
+    CHECK_INT(count_of(got.err, "warning"), 2);
+    got = lookup("SCRIPTED", "sha256", scripted_name("mixedhip"));
+    CHECK_EXIT(got, 3);
+    CHECK_CONTAINS(got.out, "rvs.test.  192.0.2.1");
 }
 
 TEST(a_list_is_printed_in_input_order)

@@ -299,19 +299,6 @@ TEST(nothing_is_sent_without_the_key_that_was_asked_for)
     CHECK_INT(count_of(log_lines("SCRIPTED", zone), "verified"), 2);
 }
 
-TEST(gss_is_refused_and_nothing_sent)
-{
-    const char *zone = scripted_name("honest");
-    const char *ways[][2] = {{"-g", ";"}, {"-o", ";"}, {"", "gsstsig"}, {"", "oldgsstsig"}};
-    for (size_t i = 0; i < COUNT(ways); i++) {
-        outcome got =
-            update("SCRIPTED", "none", ways[i][0], format("%s\nzone %s\nsend\n", ways[i][1], zone));
-        CHECK_EXIT(got, 1);
-        CHECK_CONTAINS(got.err, "not supported in this build");
-    }
-    CHECK_TEXT(log_lines("SCRIPTED", zone), "");
-}
-
 TEST(secrets_are_never_printed)
 {
     outcome got = update("BIND", "none", "-i -D --json",

@@ -86,6 +86,29 @@ sares_status take_key_argument(char *text, sares_key **key, sares_error *error)
     return set_error(error, status, "-y takes [ALG:]NAME:SECRET: %s", cause);
 }
 
+sares_status default_key_file(const char **path, sares_error *error)
+{
+    *path = getenv("SARES_KEY_FILE");
+    if (*path != NULL && **path == '\0')
+        return set_error(error, SARES_EINVAL, "SARES_KEY_FILE is empty: unset it to work unsigned");
+    return SARES_OK;
+}
+
+sares_status apply_reply_policy(const reply_policy *policy, sares_key *key, sares_error *error)
+{
+    sares_status status = SARES_OK;
+    if (policy->key_file != NULL) {
+        sares_key *server_key;
+        status = sares_key_load(policy->key_file, NULL, &server_key, error);
+        if (status == SARES_OK)
+            status = sares_key_set_server_key(key, server_key, error);
+        sares_key_free(server_key);
+    }
+    if (status == SARES_OK && policy->trust_unsigned)
+        status = sares_key_trust_unsigned_replies(key, error);
+    return status;
+}
+
 void warn_if_weak(const sares_key *key)
 {
     if (strncmp(sares_key_algorithm(key), "hmac-md5", strlen("hmac-md5")) == 0)

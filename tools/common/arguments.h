@@ -24,6 +24,23 @@ sares_status add_server(server_list *servers, const char *host, sares_error *err
 /* Reads [ALG:]NAME:SECRET and wipes `text`, which may be in the process's argument list. */
 sares_status take_key_argument(char *text, sares_key **key, sares_error *error);
 
+/* Sets `*path` to $SARES_KEY_FILE, or NULL. Set but empty, as from a script's unset variable, it is
+ * an error: it must not mean "unsigned". */
+sares_status default_key_file(const char **path, sares_error *error);
+
+/* How replies to a SIG(0) key are to be taken: --reply-key and --trust-unsigned-replies. */
+typedef struct {
+    const char *key_file;
+    bool trust_unsigned;
+} reply_policy;
+
+#define REPLY_POLICY_HELP                                                                          \
+    "  --reply-key FILE      with a SIG(0) key: the server's public key, to verify replies\n"      \
+    "  --trust-unsigned-replies  with a SIG(0) key: take replies unverified\n"
+
+/* `key` may be NULL. */
+sares_status apply_reply_policy(const reply_policy *policy, sares_key *key, sares_error *error);
+
 void warn_if_weak(const sares_key *key);
 
 /* Describes what getopt_long refused, without echoing a value. */

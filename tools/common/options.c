@@ -16,11 +16,14 @@ enum {
     OPTION_TIMEOUT,
     OPTION_RETRY_BADTIME,
     OPTION_RESOLV_CONF,
+    OPTION_REPLY_KEY,
+    OPTION_TRUST_UNSIGNED,
+    OPTION_GSS_SERVICE,
     OPTION_JSON,
     OPTION_VERSION
 };
 
-static const char network_short_options[] = "p:k:y:b:46v";
+static const char network_short_options[] = "p:k:y:b:46vg";
 
 static const struct option network_options[] = {
     {"key-name", required_argument, NULL, OPTION_KEY_NAME},
@@ -28,6 +31,9 @@ static const struct option network_options[] = {
     {"timeout", required_argument, NULL, OPTION_TIMEOUT},
     {"retry-badtime", no_argument, NULL, OPTION_RETRY_BADTIME},
     {"resolv-conf", required_argument, NULL, OPTION_RESOLV_CONF},
+    {"reply-key", required_argument, NULL, OPTION_REPLY_KEY},
+    {"trust-unsigned-replies", no_argument, NULL, OPTION_TRUST_UNSIGNED},
+    {"gss-service", required_argument, NULL, OPTION_GSS_SERVICE},
     {0}};
 
 static const struct option general_options[] = {{"json", no_argument, NULL, OPTION_JSON},
@@ -41,7 +47,9 @@ static const char network_help[] =
     "  -k FILE               sign with the key in FILE (default: $SARES_KEY_FILE)\n"
     "  --key-name NAME       pick one of several keys in FILE\n"
     "  -y [ALG:]NAME:SECRET  sign with this key (default algorithm: hmac-sha256)\n"
-    "  --tcp, -4, -6         use only TCP, IPv4 or IPv6\n"
+    "  -g                    sign with GSS-TSIG, using the current Kerberos credentials\n"
+    "  --gss-service NAME    with -g: the server's host name or principal (default: from the "
+    "SOA)\n" REPLY_POLICY_HELP "  --tcp, -4, -6         use only TCP, IPv4 or IPv6\n"
     "  -b ADDRESS            send from this address\n"
     "  --timeout SECONDS     bound on one exchange, retries included (default: 5)\n"
     "  --retry-badtime       after a verified BADTIME, retry once with the server's time\n"
@@ -90,6 +98,18 @@ static sares_status handle(common_options *options, const tool_syntax *syntax, i
         break;
     case OPTION_KEY_NAME:
         options->key_name = optarg;
+        break;
+    case 'g':
+        options->gss = true;
+        break;
+    case OPTION_GSS_SERVICE:
+        options->gss_service = optarg;
+        break;
+    case OPTION_REPLY_KEY:
+        options->replies.key_file = optarg;
+        break;
+    case OPTION_TRUST_UNSIGNED:
+        options->replies.trust_unsigned = true;
         break;
     case 'b':
         client->source = optarg;
@@ -183,11 +203,14 @@ static sares_status load_key(common_options *options, sares_error *error)
     const char *path = options->key_file;
     if (options->client.key != NULL && (path != NULL || options->key_name != NULL))
         return set_error(error, SARES_EINVAL, "-y cannot be combined with -k or --key-name");
-    if (options->client.key != NULL)
+    if (options->gss && (options->client.key != NULL || path != NULL || options->key_name != NULL))
+        return set_error(error, SARES_EINVAL, "-g cannot be combined with -k, -y or --key-name");
+    if (options->gss_service != NULL && !options->gss)
+        return set_error(error, SARES_EINVAL, "--gss-service needs -g");
+    if (options->client.key != NULL || options->gss)
         return SARES_OK;
-    const char *default_path = getenv("SARES_KEY_FILE");
-    if (path == NULL && default_path != NULL && default_path[0] != '\0')
-        path = default_path;
+    if (path == NULL && default_key_file(&path, error) != SARES_OK)
+        return error->status;
     if (path != NULL)
         return sares_key_load(path, options->key_name, &options->client.key, error);
     if (options->key_name != NULL)
@@ -200,10 +223,17 @@ sares_status options_load_key(common_options *options, sares_error *error)
     if (options->key_loaded)
         return SARES_OK;
     sares_status status = load_key(options, error);
+    if (status == SARES_OK)
+        status = apply_reply_policy(&options->replies, options->client.key, error);
     options->key_loaded = status == SARES_OK;
     if (options->key_loaded && options->client.key != NULL)
         warn_if_weak(options->client.key);
     return status;
+}
+
+const char *options_key_label(const common_options *options)
+{
+    return options->gss ? "negotiated by GSS" : sares_key_name(options->client.key);
 }
 
 sares_status options_connect(common_options *options, sares_client **client, sares_error *error)
@@ -216,8 +246,13 @@ sares_status options_connect(common_options *options, sares_client **client, sar
         return status;
     sares_client_options settings = options->client;
     settings.servers = options->host_count > 0 ? servers.text : NULL;
-    settings.log = settings.flags & SARES_CLIENT_TRACE ? log_to_stderr : NULL;
+    if (settings.flags & SARES_CLIENT_TRACE)
+        settings.log = log_to_stderr;
     if (settings.key == NULL)
-        settings.flags |= SARES_CLIENT_ALLOW_UNSIGNED;
-    return sares_client_new(&settings, client, error);
+        settings.flags |= options->gss ? SARES_CLIENT_NEGOTIATE : SARES_CLIENT_ALLOW_UNSIGNED;
+    status = sares_client_new(&settings, client, error);
+    if (status != SARES_OK || !options->gss)
+        return status;
+    return sares_tkey_manage(
+        *client, &(sares_tkey_options){SARES_TKEY_GSS, .gss_service = options->gss_service}, error);
 }

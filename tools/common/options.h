@@ -26,6 +26,9 @@ typedef struct {
     size_t host_count;
     char **operands; /* the other arguments, then NULL */
     size_t operand_count;
+    reply_policy replies;
+    bool gss;
+    const char *gss_service;
     bool json;
     bool key_loaded;
 } common_options;
@@ -37,6 +40,9 @@ void options_clear(common_options *options);
 
 /* Loads the key, if one was named, into `options->client.key`. A second call does nothing. */
 sares_status options_load_key(common_options *options, sares_error *error);
+
+/* The name of the key that signs, for messages. There must be one. */
+const char *options_key_label(const common_options *options);
 
 /* Calls options_load_key, and makes the client. */
 sares_status options_connect(common_options *options, sares_client **client, sares_error *error);

@@ -18,6 +18,7 @@ int exit_code_for(sares_status status)
         return EXIT_USAGE;
     case SARES_KIND_SERVER_REJECTED:
     case SARES_KIND_REPLY_REJECTED:
+    case SARES_KIND_CREDENTIALS:
         return EXIT_AUTHENTICATION;
     default:
         return EXIT_NO_ANSWER;

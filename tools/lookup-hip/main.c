@@ -86,6 +86,18 @@ static void make_progress(session *s, int timeout_ms)
     }
 }
 
+/* The DNS allows these octets, but in a host name they are an accident. */
+static sares_status check_pasted(const char *name, sares_error *error)
+{
+    for (const char *c = name; *c != '\0'; c++)
+        if (*c == ',' || (unsigned char)*c > '~')
+            return set_error(error, SARES_ESYNTAX,
+                             "'%.120s' holds a comma or is not ASCII: give one name, an "
+                             "international one in its xn-- form",
+                             name);
+    return SARES_OK;
+}
+
 /* `list` is the input that the name came from, if any. */
 static void start_lookup(session *s, const char *name, const line_input *list)
 {
@@ -96,8 +108,9 @@ static void start_lookup(session *s, const char *name, const line_input *list)
     memcpy(j->name, name, len);
     j->name[len] = '\0';
     j->result = NULL;
-    j->done = sares_hip_lookup_start(s->client, name, s->flags, on_result, j, NULL, &j->error) !=
-              SARES_OK;
+    j->done = check_pasted(name, &j->error) != SARES_OK ||
+              sares_hip_lookup_start(s->client, name, s->flags, on_result, j, NULL, &j->error) !=
+                  SARES_OK;
     if (j->done && list != NULL)
         input_locate(list, &j->error);
 }

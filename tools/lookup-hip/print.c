@@ -142,13 +142,30 @@ static void print_text(const sares_hip_result *result)
         print_host("  Host   ", result->owner);
 }
 
+static bool failed_authentication(const sares_host *host)
+{
+    return host != NULL && host->status != SARES_OK &&
+           exit_code_for(host->status) == EXIT_AUTHENTICATION;
+}
+
+static bool lost_addresses_to_authentication(const sares_hip_result *result)
+{
+    bool failed = failed_authentication(result->owner);
+    for (size_t i = 0; i < result->record_count; i++)
+        for (size_t j = 0; j < result->records[i]->rvs_count; j++)
+            failed |= failed_authentication(result->records[i]->rvs[j]);
+    return failed;
+}
+
 int print_result(const sares_hip_result *result, bool json)
 {
     if (json)
         print_json(result);
     else
         print_text(result);
-    int code = result->record_count > 0 ? 0 : EXIT_NOT_FOUND;
+    int code = lost_addresses_to_authentication(result) ? EXIT_AUTHENTICATION
+               : result->record_count > 0               ? 0
+                                                        : EXIT_NOT_FOUND;
     for (size_t i = 0; i < result->fault_count; i++) {
         say("warning: %s: %s", result->name, result->faults[i].error);
         if (result->faults[i].status == SARES_EHIT)

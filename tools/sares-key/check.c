@@ -13,12 +13,12 @@
 static void print_proof(const common_options *options, const char *asked, const char *server,
                         uint16_t rcode, int64_t skew_s)
 {
-    const sares_key *key = options->client.key;
+    const char *algorithm = options->gss ? "gss-tsig" : sares_key_algorithm(options->client.key);
     char rcode_text[SARES_MNEMONIC_MAX];
     sares_rcode_format(rcode, rcode_text);
     if (options->json) {
-        json_open_result(sares_key_name(key), true, NULL);
-        json_text("algorithm", sares_key_algorithm(key));
+        json_open_result(options_key_label(options), true, NULL);
+        json_text("algorithm", algorithm);
         json_text("server", server);
         json_text("asked", asked);
         json_text("rcode", rcode_text);
@@ -26,7 +26,7 @@ static void print_proof(const common_options *options, const char *asked, const 
         json_close('}');
         return;
     }
-    printf("%s accepts key %s (%s)\n", server, sares_key_name(key), sares_key_algorithm(key));
+    printf("%s accepts key %s (%s)\n", server, options_key_label(options), algorithm);
     printf("  it signed its reply, %s, to a query for %s SOA\n", rcode_text, asked);
     if (imaxabs(skew_s) > CLOCK_RESOLUTION_S)
         printf("  its clock is %" PRIdMAX " seconds %s ours\n", imaxabs(skew_s),
@@ -45,7 +45,7 @@ static void advise_on_zone(const common_options *options, const char *asked, sar
                  "cannot tell whether the server accepts the key: its refusal of %.200s is not "
                  "signed (server %s, key %.200s, unauthenticated). Knot signs only for zones "
                  "whose ACL lists the key: give such a zone as ZONE.",
-                 asked, error->server, sares_key_name(options->client.key));
+                 asked, error->server, options_key_label(options));
     } else if (error->status == SARES_EBADKEY && options->operand_count == 0) {
         size_t len = strlen(error->message);
         snprintf(error->message + len, sizeof error->message - len,
@@ -69,7 +69,7 @@ static int check_server(common_options *options, const char *asked)
         print_proof(options, asked, error.server, error.rcode, error.skew_s);
     } else {
         advise_on_zone(options, asked, &error);
-        code = command_fail(options, sares_key_name(options->client.key), &error);
+        code = command_fail(options, options_key_label(options), &error);
     }
     sares_reply_free(reply);
     sares_client_free(client);
@@ -83,8 +83,12 @@ static sares_status prepare(common_options *options, char asked[SARES_NAME_TEXT_
     sares_status status = options_load_key(options, error);
     if (status != SARES_OK)
         return status;
-    if (options->client.key == NULL)
-        return set_error(error, SARES_ENOKEY, "no key to check: give one with -k or -y");
+    if (options->client.key == NULL && !(options->gss && options->operand_count > 0))
+        return set_error(error, SARES_ENOKEY,
+                         "no key to check: give one with -k or -y, or -g and a ZONE");
+    if (options->replies.trust_unsigned)
+        return set_error(error, SARES_EINVAL,
+                         "an unsigned reply cannot show that a key was accepted");
     uint8_t name[SARES_NAME_MAX];
     status = sares_name_parse(options->operand_count > 0 ? options->operands[0]
                                                          : sares_key_name(options->client.key),

@@ -16,6 +16,14 @@ sares_status command_parse(common_options *options, const tool_syntax *syntax, s
                      (int)strcspn(syntax->usage, "\n"), syntax->usage);
 }
 
+sares_status command_need_key(common_options *options, sares_error *error)
+{
+    sares_status status = options_load_key(options, error);
+    if (status == SARES_OK && options->client.key == NULL)
+        return set_error(error, SARES_ENOKEY, "this command needs a key: give one with -k or -y");
+    return status;
+}
+
 int command_fail(const common_options *options, const char *name, const sares_error *error)
 {
     say("%s", error->message);

@@ -15,6 +15,8 @@ static const struct {
     {"generate", command_generate, "make a TSIG key"},
     {"convert", command_convert, "write a key in another server's form"},
     {"check", command_check, "test a key against a server, and compare the clocks"},
+    {"negotiate", command_negotiate, "agree on a new key with a server, by TKEY"},
+    {"delete", command_delete, "delete a negotiated key at the server"},
     {"hip", command_hip, "make HIP record data from a public or private key"},
 };
 

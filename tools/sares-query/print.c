@@ -87,7 +87,7 @@ void print_source(printer *p, const char *server, bool verified)
 {
     if (verified)
         print_comment(p, "TSIG verified (server %s, key %s)", server,
-                      sares_key_name(p->question->options.client.key));
+                      options_key_label(&p->question->options));
     else
         print_comment(p, "not signed (server %s)", server);
 }

@@ -30,18 +30,30 @@ sares_status need_client(script *s, sares_error *error)
     const client_settings *settings = &s->settings;
     if (s->client != NULL)
         return SARES_OK;
-    if (settings->gss != GSS_OFF)
-        return set_error(error, SARES_EUNSUPPORTED, "GSS-TSIG is not supported in this build");
     sares_client_options options = settings->options;
     options.servers = settings->servers.text[0] != '\0' ? settings->servers.text : NULL;
     options.source = source_for(settings);
     options.log = options.flags & SARES_CLIENT_TRACE ? log_to_stderr : NULL;
+    bool gss = settings->gss != GSS_OFF;
+    if (gss)
+        options.key = NULL;
     if (options.key == NULL)
-        options.flags |= SARES_CLIENT_ALLOW_UNSIGNED;
+        options.flags |= gss ? SARES_CLIENT_NEGOTIATE : SARES_CLIENT_ALLOW_UNSIGNED;
     if (options.servers != NULL && (s->sending.flags & SARES_UPDATE_TCP))
         options.flags |= SARES_CLIENT_TCP;
     options.timeout_ms = query_timeout_ms(&s->sending, options.flags & SARES_CLIENT_TCP);
-    return sares_client_new(&options, &s->client, error);
+    sares_status status = sares_client_new(&options, &s->client, error);
+    if (status != SARES_OK || !gss)
+        return status;
+    sares_tkey_options negotiation = {
+        .mode = SARES_TKEY_GSS,
+        .algorithm = settings->gss == GSS_WINDOWS_2000 ? "gss.microsoft.com" : NULL,
+        .gss_service = settings->gss_service,
+        .gss_realm = settings->realm[0] != '\0' ? settings->realm : NULL};
+    status = sares_tkey_manage(s->client, &negotiation, error);
+    if (status != SARES_OK)
+        drop_client(s);
+    return status;
 }
 
 void drop_client(script *s)

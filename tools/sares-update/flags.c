@@ -16,6 +16,9 @@ enum {
     OPTION_DRY_RUN = OPTION_OWN,
     OPTION_JSON,
     OPTION_KEY_NAME,
+    OPTION_GSS_SERVICE,
+    OPTION_REPLY_KEY,
+    OPTION_TRUST_UNSIGNED,
     OPTION_RETRY_BADTIME,
     OPTION_VERSION
 };
@@ -23,6 +26,7 @@ enum {
 /* What matters only until the script starts. */
 typedef struct {
     const char *key_file, *key_name;
+    reply_policy replies;
     uint32_t retries;
     bool list_standard, list_private, print_version;
 } startup;
@@ -35,7 +39,9 @@ static const char usage[] =
     "  --key-name NAME       pick one of several keys in FILE\n"
     "  -y [ALG:]NAME:SECRET  sign with this key (default algorithm: hmac-sha256)\n"
     "  -g, -o                sign with GSS-TSIG, or with its Windows 2000 form\n"
-    "  -l                    update this host's named, with " SESSION_KEY "\n"
+    "  --gss-service NAME    with GSS: the server's host name or principal (default: from the "
+    "SOA)\n" REPLY_POLICY_HELP "  -l                    update this host's named, with " SESSION_KEY
+    "\n"
     "  -p PORT               the default port (default: 53)\n"
     "  -v, -4, -6            use only TCP, IPv4 or IPv6\n"
     "  -t SECONDS            bound on one exchange; 0 is none (default: 300)\n"
@@ -99,6 +105,12 @@ static sares_status take_value(script *s, startup *start, int option, sares_erro
     case 'C':
         client->resolv_conf = optarg;
         break;
+    case OPTION_GSS_SERVICE:
+        s->settings.gss_service = optarg;
+        break;
+    case OPTION_REPLY_KEY:
+        start->replies.key_file = optarg;
+        break;
     case OPTION_KEY_NAME:
         start->key_name = optarg;
         break;
@@ -120,6 +132,7 @@ static void take_switch(script *s, startup *start, int option)
     s->localhost_only |= option == 'l';
     s->dry_run |= option == OPTION_DRY_RUN;
     s->json |= option == OPTION_JSON;
+    start->replies.trust_unsigned |= option == OPTION_TRUST_UNSIGNED;
     start->list_standard |= option == 'T';
     start->list_private |= option == 'P';
     start->print_version |= option == 'V' || option == OPTION_VERSION;
@@ -158,17 +171,17 @@ static sares_status choose_key(script *s, const startup *start, sares_error *err
     int ways = (*key != NULL) + (path != NULL) + (s->settings.gss != GSS_OFF);
     if (ways > 1)
         return set_error(error, SARES_EINVAL, "give only one of -k, -y and -g or -o");
-    if (ways == 0) {
-        path = s->localhost_only ? SESSION_KEY : getenv("SARES_KEY_FILE");
-        path = path != NULL && path[0] != '\0' ? path : NULL;
-    }
+    if (ways == 0 && s->localhost_only)
+        path = SESSION_KEY;
+    else if (ways == 0 && default_key_file(&path, error) != SARES_OK)
+        return error->status;
     if (path == NULL && start->key_name != NULL)
         return set_error(error, SARES_EINVAL, "--key-name picks a key from a file: give -k");
     if (path != NULL && sares_key_load(path, start->key_name, key, error) != SARES_OK)
         return error->status;
     if (*key != NULL)
         warn_if_weak(*key);
-    return SARES_OK;
+    return apply_reply_policy(&start->replies, *key, error);
 }
 
 static void settle_timing(sares_update_options *sending, uint32_t retries)
@@ -189,6 +202,9 @@ sares_status read_flags(script *s, int argc, char **argv, sares_error *error)
         {"dry-run", no_argument, NULL, OPTION_DRY_RUN},
         {"json", no_argument, NULL, OPTION_JSON},
         {"key-name", required_argument, NULL, OPTION_KEY_NAME},
+        {"gss-service", required_argument, NULL, OPTION_GSS_SERVICE},
+        {"reply-key", required_argument, NULL, OPTION_REPLY_KEY},
+        {"trust-unsigned-replies", no_argument, NULL, OPTION_TRUST_UNSIGNED},
         {"retry-badtime", no_argument, NULL, OPTION_RETRY_BADTIME},
         {"help", no_argument, NULL, 'h'},
         {"version", no_argument, NULL, OPTION_VERSION},
