@@ -78,7 +78,7 @@ sares_key *sr_key_alloc(const uint8_t *name);
 sares_key *sr_key_new_gss(const uint8_t *name, const uint8_t *algorithm, sr_gss *gss);
 
 /* From a KEY record's owner and data; `parts` are as for sr_privkey_from_parts. */
-sares_status sr_key_new_pair(const uint8_t *name, sr_span rdata, sares_key **key,
+sares_status sr_key_new_pair(const uint8_t *name, sr_span rdata, sares_key **out,
                              sares_error *error);
 sares_status sr_key_add_private(sares_key *key, const sr_span *parts, sares_error *error);
 void sr_key_pair_free(sr_key_pair *pair);

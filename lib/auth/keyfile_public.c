@@ -76,8 +76,12 @@ static sares_status read_sibling(const char *path, bool want_private, sr_writer 
     if (suffix != NULL && strcmp(suffix, want_private ? ".key" : ".private") == 0)
         snprintf(sibling, sizeof sibling, "%.*s%s", (int)(suffix - path), path,
                  want_private ? ".private" : ".key");
-    if (access(sibling, R_OK) == 0)
-        return sr_keyfile_read(sibling, text, error);
+    if (access(sibling, R_OK) == 0) {
+        sares_status status = sr_keyfile_read(sibling, text, error);
+        if (status == SARES_OK && text->len == 0)
+            return SR_FAIL(error, SARES_ESYNTAX, "the %s file is empty", strrchr(sibling, '.'));
+        return status;
+    }
     if (want_private)
         return SARES_OK;
     return SR_FAIL(error, SARES_EFILE, "a public-key .private file needs its .key file beside it");

@@ -8,6 +8,7 @@
 #include <stdlib.h>
 
 #define RSAMD5 1
+#define RSA_LEN_MIN 128
 
 /* Algorithm 1 no longer signs, but it is the RSA that RFC 2930 was written for. */
 static sares_status load_public(sr_key_pair *pair, sares_error *error)
@@ -27,6 +28,8 @@ static sares_status load_public(sr_key_pair *pair, sares_error *error)
     pair->is_rsa = number == RSAMD5 || pair->algorithm->kind == SR_PUBKEY_RSA;
     if (status != SARES_OK)
         return SR_FAIL(error, SARES_ESYNTAX, "the public key is malformed");
+    if (pair->is_rsa && sr_pubkey_size(pair->public_key) < RSA_LEN_MIN)
+        return SR_FAIL(error, SARES_EUNSUPPORTED, "an RSA key of under 1024 bits is refused");
     return SARES_OK;
 }
 

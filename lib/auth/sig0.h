@@ -3,10 +3,14 @@
 #define SR_SIG0_H
 
 #include "auth/key.h"
+#include "wire/message.h"
 
 #include <sares/tsig.h>
 
 size_t sr_sig0_overhead(const sares_key *key);
+
+/* Whether a well-formed message ends with a SIG(0). */
+bool sr_sig0_is_last(sr_span message, const sr_outline *outline);
 
 /* Appends the record to the message in `w`, which has room for it. */
 sares_status sr_sig0_sign(const sares_key *key, sr_writer *w, int64_t now);

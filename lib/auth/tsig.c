@@ -194,7 +194,9 @@ sares_status sares_tsig_sign(sares_tsig *tsig, uint8_t *message, size_t *len, si
     if (signed_len > capacity || signed_len > SR_MESSAGE_MAX)
         return SARES_ETOOBIG;
     sr_outline outline;
-    if (!sr_message_outline((sr_span){message, *len}, &outline) || outline.tsig_count > 0)
+    sr_span whole = {message, *len};
+    if (!sr_message_outline(whole, &outline) || outline.tsig_count > 0 ||
+        sr_sig0_is_last(whole, &outline))
         return SARES_EMALFORMED;
     if (key->pair != NULL && sr_writer_room(&tsig->request, signed_len) == NULL)
         return SARES_ENOMEM;
@@ -216,15 +218,17 @@ sares_status sares_tsig_sign(sares_tsig *tsig, uint8_t *message, size_t *len, si
 sares_status sares_tsig_resume(sares_tsig *tsig, const uint8_t *request, size_t len)
 {
     forget_request(tsig);
+    sr_outline outline;
+    sr_span whole = {request, len};
     if (tsig->key->pair != NULL) {
+        if (!sr_message_outline(whole, &outline) || !sr_sig0_is_last(whole, &outline))
+            return SARES_EMALFORMED;
         sr_write(&tsig->request, request, len);
         tsig->started = !tsig->request.failed;
         return tsig->started ? SARES_OK : SARES_ENOMEM;
     }
-    sr_outline outline;
     tsig_fields fields;
-    if (read_tsig(tsig->key, (sr_span){request, len}, &outline, &fields) != SARES_OK ||
-        fields.mac.len == 0)
+    if (read_tsig(tsig->key, whole, &outline, &fields) != SARES_OK || fields.mac.len == 0)
         return SARES_EMALFORMED;
     keep_mac(&tsig->request_mac, fields.mac);
     tsig->started = true;

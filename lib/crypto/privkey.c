@@ -32,7 +32,9 @@ sares_status sr_privkey_from_parts(sr_pubkey_kind kind, size_t public_len, const
 
 sares_status sr_rsa_generate(unsigned bits, sr_pubkey **key)
 {
+    ERR_set_mark();
     *key = EVP_PKEY_Q_keygen(NULL, NULL, "RSA", (size_t)bits);
+    ERR_pop_to_mark();
     return *key != NULL ? SARES_OK : SARES_ECRYPTO;
 }
 

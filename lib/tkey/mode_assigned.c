@@ -2,7 +2,6 @@
 #include "crypto/privkey.h"
 #include "tkey/modes.h"
 
-#define RSA_LEN_MIN 128
 #define GENERATED_BITS 2048
 #define RSASHA256 8
 #define SECRET_MIN 16
@@ -11,8 +10,6 @@ static sares_status check_rsa(const sares_key *key, const char *whose, sares_err
 {
     if (key == NULL || key->pair == NULL || !key->pair->is_rsa)
         return SR_FAIL(error, SARES_EINVAL, "this mode needs the %s RSA key", whose);
-    if (sr_pubkey_size(key->pair->public_key) < RSA_LEN_MIN)
-        return SR_FAIL(error, SARES_EINVAL, "the %s RSA key has under 1024 bits", whose);
     return SARES_OK;
 }
 

@@ -57,6 +57,9 @@ class Request:
         assert self.tsig
         return Signer(self.tsig, self.secret)
 
+    def is_signed(self) -> bool:
+        return bool(self.tsig)
+
     def state(self) -> str:
         if not self.tsig:
             return "unsigned"
@@ -78,7 +81,7 @@ class Request:
         return self.reply(*[record(A, address)] * (self.qtype == A))
 
     def signed(self, wire: bytes) -> bytes:
-        return self.signer().sign(wire) if self.tsig else wire
+        return self.signer().sign(wire) if self.is_signed() else wire
 
     def claim(self, error: int, question: bool = True) -> bytes:
         """An unsigned TSIG error."""
@@ -93,6 +96,9 @@ class Script(Request):
 
     def answer(self, *records: bytes, flags: int = 0) -> None:
         self.send(self.signed(self.reply(*records, flags=flags)))
+
+    def refuse(self) -> None:
+        self.send(self.claim(BADSIG))
 
     def do_honest(self) -> None:
         self.send(self.signed(self.address()))
@@ -271,14 +277,17 @@ class Scripted(Listener):
     def behaviour(self, request: Script) -> str:
         return request.name.labels[0].decode(errors="replace").lower()
 
+    def read(self, wire: bytes, client: Client) -> Script:
+        return self.script(wire, client, self.secrets)
+
     def handle(self, wire: bytes, client: Client) -> None:
-        request = self.script(wire, client, self.secrets)
+        request = self.read(wire, client)
         with self.lock:
             request.attempt = self.attempts[request.question]
             self.attempts[request.question] += 1
         self.record(request.describe())
-        if request.state() == "badsig":
-            client.send(request.claim(BADSIG))
+        if request.state().startswith("bad"):
+            request.refuse()
         else:
             getattr(request, f"do_{self.behaviour(request)}", request.do_honest)()
 

@@ -17,6 +17,11 @@ status. The programs come from $SARES_SERVERS/bin (default: build/servers/bin). 
 The zones are in test/data. BIND refuses unsigned queries for example.test.
 BIND alone has types.test, and twin1.test and twin2.test, which start as dyn.test does.
 
+keys/sig0.key and keys/sig0.private are an Ed25519 pair for SIG(0), named ready.sig0.test. From 9.20
+on, BIND lets it update dyn.test, as it does any key whose KEY record is added below its zone
+sig0.test; it never signs the reply. RESPONDER (responder.py) does, with the RSA pair
+keys/responder.key and keys/responder.private, which also serves for resolver-assigned keys.
+
 KEYED is a second BIND, for TKEY, with the keys from md5 to sha512 and readonly, open.test, and a
 dyn.test of its own. Its log is keyed/log. On BIND 9.18 it has a 1024-bit Diffie-Hellman key, whose
 public half is keys/dh-server.key, and it names the keys so negotiated under tkey.test.
@@ -44,7 +49,9 @@ from daemons import SEARCH_PATH, Daemon, ServerError, end_process, running
 from kdc import Kdc
 from keyed import KeyedBind
 from nameservers import Bind, Key, Knot, Nsd, PowerDns, Zone
+from pairs import Pair
 from relay import Relay
+from responder import Responder
 from restarts import serving_restarts
 from scripted import Honest, Scripted
 from streams import Streams
@@ -72,6 +79,12 @@ def write_keys(folder: Path) -> dict[str, Key]:
     return keys
 
 
+def sig0_zone(key_folder: Path) -> Zone:
+    pair = Pair.generate(key_folder / "sig0", "ready.sig0.test.", "ED25519")
+    text = load_zone("dyn.test").text.replace("dyn.test", "sig0.test")
+    return Zone("sig0.test", f"{text}{pair.record}\n", dynamic=True)
+
+
 def make_servers(folder: Path) -> list[Daemon]:
     keys = write_keys(folder / "keys")
     common = [keys[name] for name in HASHES]
@@ -83,7 +96,8 @@ def make_servers(folder: Path) -> list[Daemon]:
     twins = [Zone(name, load_zone("dyn.test").text.replace("dyn.test", name), dynamic=True)
              for name in ("twin1.test", "twin2.test")]
     bind = Bind(folder, [*common, keys["trunc"], keys["readonly"]],
-                [*zones, *twins, load_zone("types.test")])
+                [*zones, *twins, load_zone("types.test"), sig0_zone(folder / "keys")])
+    bind.grants.append('grant "*.sig0.test." zonesub ANY;')
     kdc = Kdc(folder, {user: folder / f"keys/{user}.keytab" for user in ("alice", "bob")})
     return [
         bind,
@@ -95,6 +109,7 @@ def make_servers(folder: Path) -> list[Daemon]:
         Scripted(folder, common),
         Honest(folder, common),
         Streams(folder, common),
+        Responder(folder, common, kdc),
         Relay(folder, bind.port),
     ]
 

@@ -89,8 +89,11 @@ class Signer:
         self.first = True
         self.unsigned = b""
 
+    def compute(self, data: bytes) -> bytes:
+        return self.request.compute(self.secret, data)
+
     def accepts(self, message: bytes) -> bool:
-        mac = self.request.compute(self.secret, message + self.request.variables())
+        mac = self.compute(message + self.request.variables())
         return len(self.request.mac) >= 10 and mac.startswith(self.request.mac)
 
     def skip(self, wire: bytes) -> bytes:
@@ -102,7 +105,7 @@ class Signer:
         tsig = Tsig(self.request.name, self.request.algorithm, time_signed or int(time.time()),
                     error=error, other=other)
         tail = tsig.variables() if self.first else tsig.timers()
-        mac = tsig.compute(self.secret, sized(self.prior) + self.unsigned + wire + tail)
-        self.prior = tsig.mac = mac[:mac_size or len(self.request.mac)]
+        mac = self.compute((self.prior and sized(self.prior)) + self.unsigned + wire + tail)
+        self.prior = tsig.mac = mac[:mac_size or len(self.request.mac) or None]
         self.first, self.unsigned = False, b""
         return tsig.appended_to(wire)

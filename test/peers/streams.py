@@ -22,7 +22,7 @@ def host(number: int) -> bytes:
 class Stream(Script):
     def messages(self, *groups: list[bytes], signing: str = "") -> list[bytes]:
         """One message for each group of records. A "-" in `signing` leaves that one unsigned."""
-        if not self.tsig:
+        if not self.is_signed():
             return [self.reply(*group) for group in groups]
         signer = self.signer()
         return [(signer.skip if mark == "-" else signer.sign)(self.reply(*group))
