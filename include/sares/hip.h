@@ -43,6 +43,7 @@ typedef struct sares_host {
     const sares_address *addresses; /* IPv4, then IPv6 */
     size_t address_count;
     uint32_t ttl;
+    sares_dnssec dnssec; /* the weaker of the A and AAAA lookups */
 } sares_host;
 
 typedef struct sares_hip_record {
@@ -73,6 +74,9 @@ typedef struct sares_hip_result {
     const char *name;           /* as asked, with any search domain and the final dot */
     const char *canonical_name; /* at the end of the alias chain */
     bool verified;              /* every reply that was used was verified by its signature */
+    sares_dnssec dnssec;        /* of the HIP records and the way to them; each host has its own */
+    const char *dnssec_reason;  /* why they are insecure; otherwise NULL */
+    bool authentic_data;        /* the server set the AD bit on them, in verified replies */
     const sares_hip_record *const *records;
     size_t record_count; /* 0 only under SARES_HIP_FALLBACK */
     const sares_hip_fault *faults;
@@ -90,7 +94,9 @@ enum {
     /* Leave out records whose published HIT is not the derived one, or cannot be derived. */
     SARES_HIP_STRICT = 1 << 9,
     /* Do not look up any addresses: hosts have only their names. */
-    SARES_HIP_NO_ADDRESSES = 1 << 10
+    SARES_HIP_NO_ADDRESSES = 1 << 10,
+    /* Validate the records and the addresses, as validate.h describes. */
+    SARES_HIP_VALIDATE = 1 << 11
 };
 
 typedef void sares_hip_fn(void *arg, sares_status status, sares_hip_result *result,

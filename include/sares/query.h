@@ -14,7 +14,9 @@ enum {
     SARES_QUERY_KEEP_NEGATIVE = 1 << 0,
     SARES_QUERY_NO_RECURSION = 1 << 1,
     /* Set the DO bit, which asks for RRSIG and NSEC records. */
-    SARES_QUERY_DNSSEC_RECORDS = 1 << 2
+    SARES_QUERY_DNSSEC_RECORDS = 1 << 2,
+    /* Validate, as validate.h describes. Aliases are then followed to their end. */
+    SARES_QUERY_VALIDATE = 1 << 3
 };
 
 typedef void sares_query_fn(void *arg, sares_status status, sares_reply *reply,

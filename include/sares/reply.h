@@ -20,8 +20,13 @@ typedef struct sares_reply {
     uint16_t flags; /* the header's second 16 bits, as received */
     bool verified;  /* by its signature; false only if the client allows unsigned traffic */
     int64_t skew_s; /* if verified: how far the reply's time of signing is ahead of our clock */
+    /* Once validated, the sections hold only what the verdict covers: the answer, and a denial's
+     * SOA. */
+    sares_dnssec dnssec;
+    const char *dnssec_reason; /* why it is insecure; otherwise NULL */
+    bool authentic_data;       /* the server's AD bit, but only if the reply was verified */
     sares_section answer, authority, additional;
-    const uint8_t *wire; /* the message without its signature */
+    const uint8_t *wire; /* the last message without its signature; validation does not filter it */
     size_t wire_len;
     char server[SARES_ADDRESS_TEXT_MAX];
 } sares_reply;

@@ -3,6 +3,7 @@
 #define SARES_SARES_H
 
 #include <sares/attach.h>
+#include <sares/dnssec.h>
 #include <sares/hip.h>
 #include <sares/lines.h>
 #include <sares/query.h>
@@ -10,5 +11,7 @@
 #include <sares/transfer.h>
 #include <sares/tsig.h>
 #include <sares/update.h>
+#include <sares/validate.h>
+#include <sares/zonefile.h>
 
 #endif

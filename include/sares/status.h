@@ -45,6 +45,7 @@ typedef enum sares_kind {
     X(EREPLY_FORMAT, 56, REPLY_REJECTED, "the reply's signature is malformed or misplaced")        \
     X(EPENDING, 57, REPLY_REJECTED, "the message is not covered by a MAC yet")                     \
     X(EHIT, 58, REPLY_REJECTED, "the published HIT is not the one derived from the key")           \
+    X(EBOGUS, 59, REPLY_REJECTED, "DNSSEC validation failed")                                      \
     X(ETIMEOUT, 70, NO_ANSWER, "no reply in time")                                                 \
     X(ENETWORK, 71, NO_ANSWER, "network error")                                                    \
     X(EMALFORMED, 72, NO_ANSWER, "malformed DNS data")                                             \
@@ -56,6 +57,7 @@ typedef enum sares_kind {
     X(ECANCELLED, 78, NO_ANSWER, "cancelled")                                                      \
     X(ENOMEM, 79, NO_ANSWER, "out of memory")                                                      \
     X(ECRYPTO, 80, NO_ANSWER, "the cryptographic library failed")                                  \
+    X(ENOANCHOR, 81, NO_ANSWER, "no DNSSEC trust anchor covers the name")                          \
     X(EREJECTED, 90, UPDATE, "the server rejected the update")                                     \
     X(EUNKNOWN, 91, UPDATE, "the update may or may not have been applied")                         \
     X(ETKEY_BADSIG, 100, SERVER_REJECTED, "TKEY BADSIG: the server rejected the signature")        \
@@ -74,6 +76,16 @@ typedef enum sares_status {
 #undef SARES_STATUS_ENUM
 } sares_status;
 
+/* The DNSSEC state of some data (RFC 4035 4.3). */
+typedef enum sares_dnssec {
+    SARES_DNSSEC_UNCHECKED = 0, /* validation was not asked for */
+    SARES_DNSSEC_SECURE = 1,
+    SARES_DNSSEC_INSECURE = 2, /* proven to lie outside any chain of trust */
+    SARES_DNSSEC_BOGUS = 3,
+    SARES_DNSSEC_INDETERMINATE =
+        4 /* no anchor covers it, or the records to judge it were not to be had */
+} sares_dnssec;
+
 /* The size of an address with its port as text, terminator included. */
 #define SARES_ADDRESS_TEXT_MAX 72
 
@@ -89,6 +101,7 @@ typedef struct sares_error {
     uint32_t line;       /* the line of a text input, from 1; otherwise 0 */
     int64_t server_time; /* Unix time from a time error or a signed error; 0 if unknown */
     int64_t skew_s;      /* with `server_time`: how far the server's clock is ahead of ours */
+    sares_dnssec dnssec; /* of a denial, or of data that was withheld */
     uint64_t reserved[4];
     char server[SARES_ADDRESS_TEXT_MAX]; /* "192.0.2.1:53" or "[2001:db8::1]:53"; or empty */
     /* The cause and what to check: one line of printable ASCII, never with a secret. */
@@ -102,6 +115,9 @@ SARES_API const char *sares_status_text(sares_status status);
 SARES_API const char *sares_status_name(sares_status status);
 
 SARES_API sares_kind sares_status_kind(sares_status status);
+
+/* A static word, such as "secure". */
+SARES_API const char *sares_dnssec_name(sares_dnssec state);
 
 SARES_END_DECLS
 

@@ -34,6 +34,13 @@ sares_kind sares_status_kind(sares_status status)
     return row_of(status)->kind;
 }
 
+const char *sares_dnssec_name(sares_dnssec state)
+{
+    static const char *const names[] = {"unchecked", "secure", "insecure", "bogus",
+                                        "indeterminate"};
+    return (size_t)state < SR_COUNT(names) ? names[state] : "?";
+}
+
 const char *sares_version(void)
 {
     return SARES_VERSION;

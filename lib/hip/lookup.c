@@ -5,7 +5,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#define KNOWN_FLAGS ((unsigned)(SARES_HIP_FALLBACK | SARES_HIP_STRICT | SARES_HIP_NO_ADDRESSES))
+#define KNOWN_FLAGS                                                                                \
+    ((unsigned)(SARES_HIP_FALLBACK | SARES_HIP_STRICT | SARES_HIP_NO_ADDRESSES |                   \
+                SARES_HIP_VALIDATE))
 
 /* Different rendezvous names looked up for one result, so one answer cannot cause a flood. */
 #define RENDEZVOUS_MAX 64
@@ -27,13 +29,14 @@ typedef struct hip_lookup {
     sares_request request;
     sares_hip_fn *done;
     void *arg;
-    unsigned flags;
+    unsigned flags, query_flags;
     sr_lookup records;
     uint8_t given[SARES_NAME_MAX];
     uint8_t asked[SARES_NAME_MAX]; /* with the search domain now being tried */
     sr_reader domains;             /* those still to try */
     bool tried_as_given;
     bool some_name_is_absent;
+    bool skipped_unproven; /* the search passed over a name whose absence DNSSEC did not prove */
     result_block *block;
     host_job *jobs;
     size_t job_count, pending;
@@ -109,7 +112,7 @@ static void start_job(hip_lookup *hip, sares_host *host, const uint8_t *name)
     job->lookup.arena = &hip->block->arena;
     job->lookup.done = on_host;
     if (!(hip->flags & SARES_HIP_NO_ADDRESSES) &&
-        sr_host_lookup_start(&job->lookup, &hip->request, name, 0) == SARES_OK)
+        sr_host_lookup_start(&job->lookup, &hip->request, name, hip->query_flags) == SARES_OK)
         hip->pending++;
 }
 
@@ -213,7 +216,14 @@ static void build_result(hip_lookup *hip)
     hip->records.reply = NULL;
     result->name = name_text(&block->arena, hip->asked);
     result->canonical_name = name_text(&block->arena, hip->records.answer.owner);
-    result->verified = hip->records.verified;
+    result->verified = block->reply->verified;
+    result->authentic_data = block->reply->authentic_data;
+    result->dnssec = block->reply->dnssec;
+    result->dnssec_reason = block->reply->dnssec_reason;
+    if (result->dnssec == SARES_DNSSEC_SECURE && hip->skipped_unproven) {
+        result->dnssec = SARES_DNSSEC_INSECURE;
+        result->dnssec_reason = "the name's absence from an earlier search domain is not proven";
+    }
     if (hip->records.answer.status == SARES_OK)
         take_records(hip);
     else
@@ -226,6 +236,7 @@ static void build_result(hip_lookup *hip)
     sares_error error;
     sr_error_set(&error, result->faults[0].status, "%s", result->faults[0].error);
     error.authenticated = result->verified;
+    error.dnssec = result->dnssec;
     memcpy(error.server, block->reply->server, sizeof error.server);
     finish(hip, &error);
 }
@@ -243,7 +254,7 @@ static sares_status ask_next_name(hip_lookup *hip)
         sr_write_name(&w, sr_read_plain_name(&hip->domains));
     } while (w.failed);
     return sr_lookup_start(&hip->records, &hip->request, hip->asked, SARES_TYPE_HIP,
-                           SR_LOOKUP_FOLLOW, on_records);
+                           hip->query_flags | SR_LOOKUP_FOLLOW, on_records);
 }
 
 /* The search moves on only when a server has said that there is no such name, or all that they have
@@ -260,6 +271,7 @@ static void on_records(sr_lookup *lookup, const sares_error *error)
     if (status == SARES_OK || (status == SARES_ENODATA && (hip->flags & SARES_HIP_FALLBACK))) {
         build_result(hip);
     } else if ((absent || foreign) && !hip->tried_as_given) {
+        hip->skipped_unproven |= error->dnssec != SARES_DNSSEC_SECURE;
         sr_lookup_clear(lookup);
         status = ask_next_name(hip);
         if (status != SARES_OK)
@@ -284,6 +296,9 @@ sares_status sares_hip_lookup_start(sares_client *client, const char *name, unsi
     uint8_t given[SARES_NAME_MAX];
     bool absolute;
     sares_status status = sr_name_parse(name, NULL, given, &absolute, error);
+    unsigned query_flags = flags & SARES_HIP_VALIDATE ? SARES_QUERY_VALIDATE : 0;
+    if (status == SARES_OK)
+        status = sr_lookup_prepare(client, &query_flags, error);
     if (status != SARES_OK)
         return status;
     hip_lookup *hip = calloc(1, sizeof *hip);
@@ -293,6 +308,7 @@ sares_status sares_hip_lookup_start(sares_client *client, const char *name, unsi
     hip->done = done;
     hip->arg = arg;
     hip->flags = flags;
+    hip->query_flags = query_flags;
     sr_name_copy(hip->given, given);
     if (!absolute && sr_name_labels(given) <= client->search.ndots)
         hip->domains = sr_reader_over(client->search.domains.data, client->search.domains.len);

@@ -82,6 +82,8 @@ static void destroy(sares_client *client)
     cancel_everything(client);
     if (client->key_source != NULL)
         close_key_source(client);
+    if (client->validator != NULL)
+        client->free_validator(client->validator);
     sr_resolver_free(client->resolver);
     sr_direct_clear(&client->direct);
     sares_keyring_free(client->policy.keyring);

@@ -20,7 +20,10 @@ struct sares_client {
     int64_t timeout_ms, grace_ms;
     struct sr_resolver *resolver;
     sr_direct direct;
-    sr_key_source *key_source; /* NULL unless keys are negotiated */
+    sr_key_source *key_source;      /* NULL unless keys are negotiated */
+    struct sr_validator *validator; /* NULL until DNSSEC is asked for */
+    void (*free_validator)(struct sr_validator *validator);
+    bool validates_all, anchors_failed;
 
     sr_list active, ended;
     size_t exchange_count;

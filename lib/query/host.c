@@ -58,13 +58,16 @@ static void on_family(sr_lookup *family, const sares_error *error)
     sr_host_lookup *lookup = SR_CONTAINER(family, sr_family_lookup, lookup)->parent;
     sares_host *host = lookup->host;
     if (error != NULL && error->status != SARES_ENODATA &&
-        (host->status == SARES_OK || host->status == SARES_ENXDOMAIN)) {
+        (host->status == SARES_OK || host->status == SARES_ENXDOMAIN ||
+         error->status == SARES_EBOGUS)) {
         host->status = error->status;
         host->error = sr_arena_text(lookup->arena, error->message);
     }
+    host->dnssec =
+        sr_dnssec_weakest(host->dnssec, error != NULL ? error->dnssec : family->reply->dnssec);
+    lookup->verified &= family->reply == NULL || family->reply->verified;
     if (error != NULL && error->status != SARES_ENODATA)
         sr_lookup_clear(family);
-    lookup->verified &= family->verified;
     if (--lookup->pending == 0)
         finish(lookup);
 }

@@ -7,17 +7,29 @@ static sares_status ask(sr_lookup *lookup)
     uint8_t question[SR_QUESTION_MAX];
     sr_writer w = sr_writer_over(question, sizeof question);
     sr_write_question(&w, lookup->name, lookup->type, SARES_CLASS_IN);
-    return sr_client_ask(lookup->request, (sr_span){question, w.len},
-                         lookup->flags & SARES_QUERY_NO_RECURSION ? 0 : SR_FLAG_RD,
-                         lookup->flags & SARES_QUERY_DNSSEC_RECORDS, on_reply, lookup);
+    /* AD asks the server for its own verdict, and CD for the data whatever that is (RFC 6840 5). */
+    bool validate = lookup->flags & SARES_QUERY_VALIDATE;
+    uint16_t flags = (lookup->flags & SARES_QUERY_NO_RECURSION ? 0 : SR_FLAG_RD) |
+                     (validate ? SR_FLAG_CD : SR_FLAG_AD);
+    return sr_client_ask(lookup->request, (sr_span){question, w.len}, flags,
+                         validate || (lookup->flags & SARES_QUERY_DNSSEC_RECORDS), on_reply,
+                         lookup);
+}
+
+sares_status sr_lookup_prepare(sares_client *client, unsigned *flags, sares_error *error)
+{
+    if (!client->validates_all && !(*flags & SARES_QUERY_VALIDATE))
+        return SARES_OK;
+    /* The end of a chain that is not followed would be an absence without proof. */
+    *flags |= SARES_QUERY_VALIDATE | SR_LOOKUP_FOLLOW;
+    return sr_validator_require(client, error);
 }
 
 sares_status sr_lookup_start(sr_lookup *lookup, sares_request *request, const uint8_t *name,
                              uint16_t type, unsigned flags, sr_lookup_fn *done)
 {
-    lookup->reply = NULL;
+    lookup->reply = lookup->earlier = NULL;
     lookup->answer = (sr_answer){.alias_ttl = INT32_MAX};
-    lookup->verified = true;
     lookup->request = request;
     lookup->done = done;
     lookup->flags = flags;
@@ -29,7 +41,8 @@ sares_status sr_lookup_start(sr_lookup *lookup, sares_request *request, const ui
 void sr_lookup_clear(sr_lookup *lookup)
 {
     sares_reply_free(lookup->reply);
-    lookup->reply = NULL;
+    sares_reply_free(lookup->earlier);
+    lookup->reply = lookup->earlier = NULL;
 }
 
 static void describe(const sr_lookup *lookup, sares_error *error)
@@ -50,7 +63,8 @@ static void describe(const sr_lookup *lookup, sares_error *error)
                      "%s is delegated to other servers: ask one of those, or a recursive resolver "
                      "(server %s)",
                      name, lookup->reply->server);
-    error->authenticated = lookup->verified;
+    error->authenticated = lookup->reply->verified;
+    error->dnssec = lookup->reply->dnssec;
     error->rcode = lookup->reply->rcode;
     memcpy(error->server, lookup->reply->server, sizeof error->server);
 }
@@ -64,9 +78,8 @@ static void fail(sr_lookup *lookup, const sares_error *error)
 }
 
 /* Adds this reply's part of the chain to what earlier ones gave. */
-static void extend_answer(sr_lookup *lookup)
+static sares_status extend_answer(sr_lookup *lookup, sr_answer answer)
 {
-    sr_answer answer = sr_answer_of(lookup->reply, lookup->name, lookup->type);
     answer.aliases += lookup->answer.aliases;
     if (answer.aliases > SR_ALIASES_MAX)
         answer.status = SARES_ELIMIT;
@@ -74,12 +87,50 @@ static void extend_answer(sr_lookup *lookup)
         answer.alias_ttl = lookup->answer.alias_ttl;
     lookup->answer = answer;
     lookup->reply->status = answer.status;
-    lookup->verified &= lookup->reply->verified;
+    sares_reply *earlier = lookup->earlier;
+    lookup->earlier = NULL;
+    return earlier != NULL ? sr_reply_join(lookup->reply, earlier) : SARES_OK;
+}
+
+static void take_answer(sr_lookup *lookup, sr_answer answer)
+{
+    sares_error error;
+    sares_status status = extend_answer(lookup, answer);
+    if (status == SARES_OK && answer.unfinished && lookup->answer.status != SARES_ELIMIT &&
+        lookup->flags & SR_LOOKUP_FOLLOW) {
+        sr_name_copy(lookup->name, answer.owner);
+        lookup->earlier = lookup->reply;
+        lookup->reply = NULL;
+        status = ask(lookup);
+        if (status == SARES_OK)
+            return;
+    }
+    if (sr_fail_if(status, &error) != SARES_OK) {
+        fail(lookup, &error);
+        return;
+    }
+    if (lookup->answer.status != SARES_OK)
+        describe(lookup, &error);
+    lookup->done(lookup, lookup->answer.status == SARES_OK ? NULL : &error);
+}
+
+/* Validation has lowered TTLs, and has removed the records that tell kinds of absence apart. */
+static void on_validated(void *arg, const sares_error *error)
+{
+    sr_lookup *lookup = arg;
+    if (error != NULL) {
+        fail(lookup, error);
+        return;
+    }
+    sr_answer answer = lookup->unvalidated;
+    answer.alias_ttl = sr_answer_of(lookup->reply, lookup->name, lookup->type).alias_ttl;
+    take_answer(lookup, answer);
 }
 
 static void on_reply(void *arg, sr_exchange *exchange)
 {
     sr_lookup *lookup = arg;
+    bool validate = lookup->flags & SARES_QUERY_VALIDATE;
     sares_error error;
     lookup->refused_by_all =
         sr_servers_all_in(&lookup->request->client->servers, exchange->refused_by);
@@ -87,19 +138,21 @@ static void on_reply(void *arg, sr_exchange *exchange)
         if (lookup->answer.aliases > 0)
             sr_error_reword(&error, "following an alias to %s: %s", SR_NAME_TEXT(lookup->name),
                             error.message);
-        fail(lookup, &error);
-        return;
-    }
-    extend_answer(lookup);
-    const sr_answer *answer = &lookup->answer;
-    if (answer->unfinished && answer->status != SARES_ELIMIT && lookup->flags & SR_LOOKUP_FOLLOW) {
-        sr_name_copy(lookup->name, answer->owner);
-        sr_lookup_clear(lookup);
-        if (sr_fail_if(ask(lookup), &error) != SARES_OK)
-            fail(lookup, &error);
-        return;
-    }
-    if (answer->status != SARES_OK)
+    } else {
+        sr_answer answer = lookup->unvalidated =
+            sr_answer_of(lookup->reply, lookup->name, lookup->type);
+        if (!validate) {
+            take_answer(lookup, answer);
+            return;
+        }
+        if (answer.status != SARES_EREFERRAL && answer.status != SARES_ELIMIT) {
+            sr_validate(lookup->request, lookup->reply, lookup->name, lookup->type,
+                        lookup->flags & SARES_QUERY_DNSSEC_RECORDS, on_validated, lookup);
+            return;
+        }
+        lookup->answer = answer;
         describe(lookup, &error);
-    lookup->done(lookup, answer->status == SARES_OK ? NULL : &error);
+    }
+    error.dnssec = validate ? SARES_DNSSEC_INDETERMINATE : SARES_DNSSEC_UNCHECKED;
+    fail(lookup, &error);
 }

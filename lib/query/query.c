@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#define KNOWN_FLAGS (2U * SARES_QUERY_DNSSEC_RECORDS - 1)
+#define KNOWN_FLAGS (2U * SARES_QUERY_VALIDATE - 1)
 
 typedef struct {
     sares_request request;
@@ -42,8 +42,13 @@ sares_status sares_query_start(sares_client *client, const char *name, uint16_t 
                        sares_type_format(type, type_text));
     uint8_t wire_name[SARES_NAME_MAX];
     sares_status status = sares_name_parse(name, NULL, wire_name, error);
+    if (status == SARES_OK)
+        status = sr_lookup_prepare(client, &flags, error);
     if (status != SARES_OK)
         return status;
+    if (type == SARES_TYPE_RRSIG && (flags & SARES_QUERY_VALIDATE))
+        return SR_FAIL(error, SARES_EINVAL,
+                       "RRSIG records are not signed, so they cannot be validated");
     query *q = malloc(sizeof *q);
     if (q == NULL)
         return sr_fail_plain(error, SARES_ENOMEM);

@@ -6,8 +6,9 @@ bool sr_record_matches(const sares_record *record, const uint8_t *owner, uint16_
            sares_name_equal(record->owner, owner);
 }
 
-static const sares_record *find(sares_section section, const uint8_t *owner, uint16_t type)
+const sares_record *sr_answer_find(const sares_reply *reply, const uint8_t *owner, uint16_t type)
 {
+    sares_section section = reply->answer;
     for (size_t i = 0; i < section.count; i++)
         if (sr_record_matches(&section.records[i], owner, type))
             return &section.records[i];
@@ -31,8 +32,8 @@ static void classify_absence(const sares_reply *reply, sr_answer *answer)
 sr_answer sr_answer_of(const sares_reply *reply, const uint8_t *name, uint16_t type)
 {
     sr_answer answer = {.owner = name, .alias_ttl = INT32_MAX};
-    while (find(reply->answer, answer.owner, type) == NULL) {
-        const sares_record *alias = find(reply->answer, answer.owner, SARES_TYPE_CNAME);
+    while (sr_answer_find(reply, answer.owner, type) == NULL) {
+        const sares_record *alias = sr_answer_find(reply, answer.owner, SARES_TYPE_CNAME);
         if (alias == NULL || alias->rdata_len == 0) {
             classify_absence(reply, &answer);
             break;

@@ -18,6 +18,9 @@ typedef struct {
 
 sr_answer sr_answer_of(const sares_reply *reply, const uint8_t *name, uint16_t type);
 
+/* The first record of the answer section that matches as below. */
+const sares_record *sr_answer_find(const sares_reply *reply, const uint8_t *owner, uint16_t type);
+
 /* Whether `record` is in class IN at `owner`, and of `type`, which may be ANY. */
 bool sr_record_matches(const sares_record *record, const uint8_t *owner, uint16_t type);
 

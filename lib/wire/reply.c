@@ -5,6 +5,10 @@
 /* One allocation holds the reply, its record views, the flat records and the message. */
 typedef struct {
     sares_reply reply;
+    size_t size;
+    char *reason;
+    sares_reply *earlier; /* which `joined` points into */
+    sares_record *joined;
     sares_record records[];
 } reply_block;
 
@@ -48,6 +52,10 @@ sares_status sr_reply_parse(sr_span message, sr_writer *scratch, sares_reply **r
                                  .flags = header.flags,
                                  .wire = flat + flat_len,
                                  .wire_len = message.len};
+    block->size = sizeof *block + count * sizeof(sares_record) + scratch->len;
+    block->reason = NULL;
+    block->earlier = NULL;
+    block->joined = NULL;
     index_records(block, header, sr_reader_over(flat, flat_len));
     *reply = &block->reply;
     return SARES_OK;
@@ -55,7 +63,46 @@ sares_status sr_reply_parse(sr_span message, sr_writer *scratch, sares_reply **r
 
 void sares_reply_free(sares_reply *reply)
 {
-    free(reply);
+    while (reply != NULL) {
+        reply_block *block = (reply_block *)reply;
+        reply = block->earlier;
+        free(block->reason);
+        free(block->joined);
+        free(block);
+    }
+}
+
+size_t sr_reply_size(const sares_reply *reply)
+{
+    return ((const reply_block *)reply)->size;
+}
+
+sares_status sr_reply_set_reason(sares_reply *reply, const char *reason)
+{
+    reply_block *block = (reply_block *)reply;
+    reply->dnssec_reason = block->reason = strdup(reason);
+    return block->reason != NULL ? SARES_OK : SARES_ENOMEM;
+}
+
+sares_status sr_reply_join(sares_reply *reply, sares_reply *earlier)
+{
+    reply_block *block = (reply_block *)reply;
+    sares_section first = earlier->answer;
+    block->earlier = earlier;
+    block->joined = malloc((first.count + reply->answer.count + 1) * sizeof(sares_record));
+    if (block->joined == NULL)
+        return SARES_ENOMEM;
+    memcpy(block->joined, first.records, first.count * sizeof(sares_record));
+    memcpy(block->joined + first.count, reply->answer.records,
+           reply->answer.count * sizeof(sares_record));
+    reply->answer = (sares_section){block->joined, first.count + reply->answer.count};
+    reply->verified &= earlier->verified;
+    reply->authentic_data &= earlier->authentic_data;
+    if (earlier->dnssec == SARES_DNSSEC_INSECURE) {
+        reply->dnssec = earlier->dnssec;
+        reply->dnssec_reason = earlier->dnssec_reason;
+    }
+    return SARES_OK;
 }
 
 const sares_record *sr_section_find(sares_section section, const uint8_t *owner, uint16_t type)

@@ -19,6 +19,8 @@ enum {
     OPTION_REPLY_KEY,
     OPTION_TRUST_UNSIGNED,
     OPTION_GSS_SERVICE,
+    OPTION_VALIDATE,
+    OPTION_ANCHOR,
     OPTION_JSON,
     OPTION_VERSION
 };
@@ -34,6 +36,8 @@ static const struct option network_options[] = {
     {"reply-key", required_argument, NULL, OPTION_REPLY_KEY},
     {"trust-unsigned-replies", no_argument, NULL, OPTION_TRUST_UNSIGNED},
     {"gss-service", required_argument, NULL, OPTION_GSS_SERVICE},
+    {"validate", no_argument, NULL, OPTION_VALIDATE},
+    {"anchor", required_argument, NULL, OPTION_ANCHOR},
     {0}};
 
 static const struct option general_options[] = {{"json", no_argument, NULL, OPTION_JSON},
@@ -53,6 +57,8 @@ static const char network_help[] =
     "  -b ADDRESS            send from this address\n"
     "  --timeout SECONDS     bound on one exchange, retries included (default: 5)\n"
     "  --retry-badtime       after a verified BADTIME, retry once with the server's time\n"
+    "  --validate            validate DNSSEC, from the system's root anchor\n"
+    "  --anchor FILE         validate from the DS or DNSKEY records in FILE instead\n"
     "  --resolv-conf FILE    read FILE in place of /etc/resolv.conf\n"
     "  -v                    trace each exchange on standard error\n";
 
@@ -98,6 +104,16 @@ static sares_status handle(common_options *options, const tool_syntax *syntax, i
         break;
     case OPTION_KEY_NAME:
         options->key_name = optarg;
+        break;
+    case OPTION_ANCHOR:
+        if (options->anchor_file != NULL)
+            return set_error(error, SARES_EINVAL,
+                             "--anchor may be given only once: join the files");
+        options->anchor_file = optarg;
+        options->validate = true;
+        break;
+    case OPTION_VALIDATE:
+        options->validate = true;
         break;
     case 'g':
         options->gss = true;
@@ -251,6 +267,9 @@ sares_status options_connect(common_options *options, sares_client **client, sar
     if (settings.key == NULL)
         settings.flags |= options->gss ? SARES_CLIENT_NEGOTIATE : SARES_CLIENT_ALLOW_UNSIGNED;
     status = sares_client_new(&settings, client, error);
+    if (status == SARES_OK && options->validate)
+        status = sares_validate_enable(
+            *client, &(sares_validate_options){.anchor_file = options->anchor_file}, error);
     if (status != SARES_OK || !options->gss)
         return status;
     return sares_tkey_manage(

@@ -27,6 +27,8 @@ typedef struct {
     char **operands; /* the other arguments, then NULL */
     size_t operand_count;
     reply_policy replies;
+    bool validate;
+    const char *anchor_file;
     bool gss;
     const char *gss_service;
     bool json;

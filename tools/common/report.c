@@ -56,7 +56,8 @@ static const char *tsig_state(bool verified, const sares_error *error)
 {
     if (error == NULL)
         return verified ? "verified" : "none";
-    if (exit_code_for(error->status) == EXIT_AUTHENTICATION && error->status != SARES_EHIT)
+    if (exit_code_for(error->status) == EXIT_AUTHENTICATION && error->status != SARES_EHIT &&
+        error->status != SARES_EBOGUS)
         return "failed";
     return error->authenticated ? "verified" : "none";
 }
@@ -76,24 +77,28 @@ void json_error_members(const sares_error *error)
     }
 }
 
-void json_outcome_members(bool verified, const sares_error *error)
+void json_outcome_members(assurance trust, const sares_error *error)
 {
     sares_status status = error != NULL ? error->status : SARES_OK;
     json_text("status", status == SARES_OK          ? "ok"
                         : status == SARES_ENXDOMAIN ? "nxdomain"
                         : status == SARES_ENODATA   ? "nodata"
                                                     : "error");
-    json_text("tsig", tsig_state(verified, error));
-    json_text("dnssec", "unchecked");
+    json_text("tsig", tsig_state(trust.verified, error));
+    json_text("dnssec", sares_dnssec_name(error != NULL ? error->dnssec : trust.dnssec));
+    if (trust.dnssec_reason != NULL)
+        json_text("dnssec_reason", trust.dnssec_reason);
+    if (trust.authentic_data)
+        json_bool("ad", true);
     if (exit_code_for(status) > EXIT_NOT_FOUND)
         json_error_members(error);
 }
 
-void json_open_result(const char *name, bool verified, const sares_error *error)
+void json_open_result(const char *name, assurance trust, const sares_error *error)
 {
     json_open(NULL, '{');
     json_text("name", name);
-    json_outcome_members(verified, error);
+    json_outcome_members(trust, error);
 }
 
 int say_failure(bool json, const char *name, const sares_error *error)
@@ -101,6 +106,8 @@ int say_failure(bool json, const char *name, const sares_error *error)
     int code = exit_code_for(error->status);
     if (name != NULL && code != EXIT_NOT_FOUND && error->status != SARES_ESYNTAX)
         say("%.1024s: %s", name, error->message);
+    else if (!json && code == EXIT_NOT_FOUND && error->dnssec != SARES_DNSSEC_UNCHECKED)
+        say("%s (DNSSEC %s)", error->message, sares_dnssec_name(error->dnssec));
     else if (!json || code != EXIT_NOT_FOUND)
         say("%s", error->message);
     return code;
@@ -110,7 +117,7 @@ int report_failure(bool json, const char *name, const sares_error *error)
 {
     int code = say_failure(json, name, error);
     if (json) {
-        json_open_result(name, false, error);
+        json_open_result(name, (assurance){0}, error);
         json_open("records", '[');
         json_close(']');
         json_open("addresses", '[');

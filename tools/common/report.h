@@ -33,11 +33,18 @@ int say_failure(bool json, const char *name, const sares_error *error);
 /* say_failure, and with `json` also an object whose `records` and `addresses` are empty. */
 int report_failure(bool json, const char *name, const sares_error *error);
 
+/* How far a result can be trusted. */
+typedef struct {
+    bool verified, authentic_data;
+    sares_dnssec dnssec;
+    const char *dnssec_reason;
+} assurance;
+
 /* Opens an object with `name`, `status`, `tsig` and `dnssec`. `error` is NULL for success. */
-void json_open_result(const char *name, bool verified, const sares_error *error);
+void json_open_result(const char *name, assurance trust, const sares_error *error);
 
 /* What json_open_result puts after `name`. */
-void json_outcome_members(bool verified, const sares_error *error);
+void json_outcome_members(assurance trust, const sares_error *error);
 
 /* The members that describe `error`. */
 void json_error_members(const sares_error *error);

@@ -37,7 +37,7 @@ static const char *scheme_name(sares_hit_scheme scheme)
     return (size_t)scheme < COUNT(names) ? names[scheme] : "unknown";
 }
 
-static void json_addresses(const sares_host *host, const char *error_key)
+static void json_addresses(const sares_host *host, const char *error_key, const char *dnssec_key)
 {
     json_open("addresses", '[');
     for (size_t i = 0; host != NULL && i < host->address_count; i++)
@@ -45,6 +45,8 @@ static void json_addresses(const sares_host *host, const char *error_key)
     json_close(']');
     if (host != NULL && host->status != SARES_OK)
         json_text(error_key, host->error);
+    if (host != NULL && host->dnssec != SARES_DNSSEC_UNCHECKED)
+        json_text(dnssec_key, sares_dnssec_name(host->dnssec));
 }
 
 static void json_record(const sares_hip_record *record)
@@ -65,7 +67,7 @@ static void json_record(const sares_hip_record *record)
     for (size_t i = 0; i < record->rvs_count; i++) {
         json_open(NULL, '{');
         json_text("name", record->rvs[i]->name);
-        json_addresses(record->rvs[i], "error");
+        json_addresses(record->rvs[i], "error", "dnssec");
         json_close('}');
     }
     json_close(']');
@@ -74,16 +76,20 @@ static void json_record(const sares_hip_record *record)
 
 static void print_json(const sares_hip_result *result)
 {
-    static const sares_error no_data[] = {{.status = SARES_ENODATA},
-                                          {.status = SARES_ENODATA, .authenticated = true}};
-    json_open_result(result->name, result->verified,
-                     result->record_count == 0 ? &no_data[result->verified] : NULL);
+    sares_error no_data;
+    if (result->record_count == 0)
+        no_data = (sares_error){SARES_ENODATA, .authenticated = result->verified,
+                                .dnssec = result->dnssec};
+    json_open_result(result->name,
+                     (assurance){result->verified, result->authentic_data, result->dnssec,
+                                 result->dnssec_reason},
+                     result->record_count == 0 ? &no_data : NULL);
     json_text("canonical_name", result->canonical_name);
     json_open("records", '[');
     for (size_t i = 0; i < result->record_count; i++)
         json_record(result->records[i]);
     json_close(']');
-    json_addresses(result->owner, "addresses_error");
+    json_addresses(result->owner, "addresses_error", "addresses_dnssec");
     if (result->fault_count > 0) {
         json_open("faults", '[');
         for (size_t i = 0; i < result->fault_count; i++)
@@ -101,6 +107,8 @@ static void print_host(const char *label, const sares_host *host)
         fputs("  ", stdout);
         fputs(host->addresses[i].text, stdout);
     }
+    if (host->dnssec != SARES_DNSSEC_UNCHECKED)
+        printf("  (DNSSEC %s)", sares_dnssec_name(host->dnssec));
     puts(host->status == SARES_OK  ? ""
          : host->address_count > 0 ? "  (incomplete)"
                                    : "  (no address)");
@@ -131,7 +139,14 @@ static void print_record(const sares_hip_record *record)
 static void print_text(const sares_hip_result *result)
 {
     fputs(result->name, stdout);
-    puts(result->verified ? "  (TSIG verified)" : "  (not signed)");
+    fputs(result->verified ? "  (TSIG verified" : "  (not signed", stdout);
+    if (result->dnssec != SARES_DNSSEC_UNCHECKED)
+        printf(", DNSSEC %s", sares_dnssec_name(result->dnssec));
+    else if (result->authentic_data)
+        fputs(", validated by the server", stdout);
+    puts(")");
+    if (result->dnssec_reason != NULL)
+        printf("  %s\n", result->dnssec_reason);
     if (strcasecmp(result->name, result->canonical_name) != 0)
         printf("  alias of %s\n", result->canonical_name);
     if (result->record_count == 0)

@@ -28,7 +28,7 @@ int command_fail(const common_options *options, const char *name, const sares_er
 {
     say("%s", error->message);
     if (options->json) {
-        json_open_result(name, false, error);
+        json_open_result(name, (assurance){0}, error);
         json_close('}');
     }
     return exit_code_for(error->status);

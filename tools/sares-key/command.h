@@ -9,7 +9,7 @@
 typedef int command_fn(common_options *options, int argc, char **argv);
 
 command_fn command_generate, command_convert, command_check, command_negotiate, command_delete,
-    command_hip;
+    command_hip, command_ds;
 
 /* options_parse, which then wants from `least` to `most` operands. */
 sares_status command_parse(common_options *options, const tool_syntax *syntax, size_t least,

@@ -42,7 +42,7 @@ static void print_data(const uint8_t *rdata, size_t len, bool generic, bool json
         return;
     }
     char hit[INET6_ADDRSTRLEN];
-    json_open_result(NULL, false, NULL);
+    json_open_result(NULL, (assurance){0}, NULL);
     json_number("algorithm", rdata[AT_ALGORITHM]);
     json_text("hit", inet_ntop(AF_INET6, rdata + AT_HIT, hit, sizeof hit));
     json_text("type", generic ? "TYPE55" : "HIP");

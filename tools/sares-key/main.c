@@ -18,6 +18,7 @@ static const struct {
     {"negotiate", command_negotiate, "agree on a new key with a server, by TKEY"},
     {"delete", command_delete, "delete a negotiated key at the server"},
     {"hip", command_hip, "make HIP record data from a public or private key"},
+    {"ds", command_ds, "print the key tags and DS records of DNSKEY records"},
 };
 
 /* Gives the help, the version or a usage error. */

@@ -50,6 +50,9 @@ int main(int argc, char **argv)
     sares_client *client = NULL;
     sares_error error;
     sares_status status = question_parse(&q, argc, argv, &error);
+    if (status == SARES_OK && q.options.validate && is_transfer(&q))
+        status = set_error(&error, SARES_EINVAL,
+                           "a transfer cannot be validated: leave out --validate and --anchor");
     if (status == SARES_OK)
         status = options_connect(&q.options, &client, &error);
     bool on_stdout = status == SARES_OK && q.output_path == NULL;
@@ -58,7 +61,7 @@ int main(int argc, char **argv)
                            : answer_in_file(client, &q, &p, &error);
     if (status != SARES_OK && !on_stdout) {
         print_begin(&p, &q, stdout);
-        print_outcome(&p, false, &error);
+        print_outcome(&p, (assurance){0}, &error);
         print_end(&p);
     }
     sares_client_free(client);

@@ -62,12 +62,12 @@ bool print_record(printer *p, sares_role role, const sares_record *record)
     return p->len < PRINT_BATCH || print_flush(p);
 }
 
-void print_outcome(printer *p, bool verified, const sares_error *error)
+void print_outcome(printer *p, assurance trust, const sares_error *error)
 {
     print_flush(p);
     if (p->question->options.json) {
         json_close(']');
-        json_outcome_members(verified, error);
+        json_outcome_members(trust, error);
     }
 }
 

@@ -25,7 +25,7 @@ bool print_record(printer *p, sares_role role, const sares_record *record);
 bool print_flush(printer *p);
 
 /* Ends the records with the outcome. `error` is NULL for success. */
-void print_outcome(printer *p, bool verified, const sares_error *error);
+void print_outcome(printer *p, assurance trust, const sares_error *error);
 
 /* A comment line, where the form has them. Only after print_outcome. */
 void print_comment(printer *p, const char *format, ...) PRINTF_LIKE(2, 3);

@@ -27,6 +27,7 @@ static void describe_absence(const question *q, const sares_reply *reply, sares_
                   "a referral: ask a server of that zone, or a recursive resolver (server %s)",
                   reply->server);
     error->authenticated = reply->verified;
+    error->dnssec = reply->dnssec;
     memcpy(error->server, reply->server, sizeof error->server);
 }
 
@@ -37,7 +38,7 @@ sares_status ask_query(sares_client *client, printer *p, sares_error *error)
     sares_status status = sares_query(client, q->name, q->type,
                                       q->query_flags | SARES_QUERY_KEEP_NEGATIVE, &reply, error);
     if (status != SARES_OK) {
-        print_outcome(p, false, error);
+        print_outcome(p, (assurance){0}, error);
         return status;
     }
     for (size_t i = 0; i < reply->answer.count; i++)
@@ -45,9 +46,17 @@ sares_status ask_query(sares_client *client, printer *p, sares_error *error)
     status = reply->status;
     if (status != SARES_OK)
         describe_absence(q, reply, error);
-    print_outcome(p, reply->verified, status == SARES_OK ? NULL : error);
+    print_outcome(
+        p, (assurance){reply->verified, reply->authentic_data, reply->dnssec, reply->dnssec_reason},
+        status == SARES_OK ? NULL : error);
     if (exit_code_for(status) <= EXIT_NOT_FOUND)
         print_source(p, reply->server, reply->verified);
+    if (reply->dnssec != SARES_DNSSEC_UNCHECKED)
+        print_comment(p, "DNSSEC %s%s%s", sares_dnssec_name(reply->dnssec),
+                      reply->dnssec_reason ? ": " : "",
+                      reply->dnssec_reason ? reply->dnssec_reason : "");
+    else if (reply->authentic_data)
+        print_comment(p, "validated by the server (AD)");
     sares_reply_free(reply);
     return status;
 }

@@ -73,7 +73,7 @@ static void print_report(printer *p, const sares_transfer_report *report)
     } kinds[] = {{"whole", "the whole zone at"},
                  {"differences", "the differences up to"},
                  {"current", "nothing newer; the server has"}};
-    print_outcome(p, report->verified, NULL);
+    print_outcome(p, (assurance){.verified = report->verified}, NULL);
     print_source(p, report->server, report->verified);
     print_comment(p,
                   "transfer complete: %s serial %u (records %" PRIu64 ", messages %" PRIu64
@@ -100,7 +100,7 @@ sares_status ask_transfer(sares_client *client, printer *p, sares_error *error)
     if (t.status == SARES_OK) {
         print_report(p, &t.report);
     } else {
-        print_outcome(p, false, error);
+        print_outcome(p, (assurance){0}, error);
         print_comment(p, "TRANSFER FAILED%s: %s",
                       t.records > 0 ? ", so discard the records above" : "", error->message);
     }
