@@ -1,6 +1,6 @@
-#include "net/client.h"
 #include "net/clock.h"
 #include "net/pool.h"
+#include "net/route.h"
 
 #include <errno.h>
 
@@ -12,36 +12,21 @@
 /* Messages read in one call, so that a fast stream or a flood cannot hold up the event loop. */
 #define MESSAGES_PER_CALL 32
 
-static sares_client *client_of(const sr_route *route)
-{
-    return route->exchange->request->client;
-}
-
-static const sr_address *server_of(const sr_route *route)
-{
-    return &route->servers.list[route->server_index];
-}
-
 static bool has_next_server(const sr_route *route)
 {
     return route->server_index + 1 < route->servers.count;
 }
 
-static bool uses_key_source(const sr_route *route)
-{
-    return client_of(route)->key_source != NULL && !route->exchange->request->before_keys;
-}
-
 static void note_failure(sr_route *route, sares_status status, int system_error)
 {
     sr_failure_keep(&route->exchange->failure,
-                    &(sr_failure){status, *server_of(route), .system_error = system_error});
+                    &(sr_failure){status, *sr_route_server(route), .system_error = system_error});
 }
 
 static void disconnect(sr_route *route, bool reusable)
 {
     if (route->connection != NULL)
-        sr_pool_release(client_of(route), route->connection, reusable);
+        sr_pool_release(sr_route_client(route), route->connection, reusable);
     route->connection = NULL;
     route->stream = NULL;
     sr_writer_clear(&route->held);
@@ -56,23 +41,13 @@ static void reconnect(sr_route *route)
     sr_exchange_wake_at(route->exchange, 0);
 }
 
-static void forget_keys(sr_route *route)
-{
-    if (!uses_key_source(route))
-        return;
-    sares_key_free(route->send.key);
-    sares_key_free(route->rejected);
-    route->send.key = route->rejected = NULL;
-    route->awaits_key = false;
-}
-
 static void next_server(sr_route *route)
 {
     route->tries = 0;
     route->server_index++;
     if (route->awaits_key)
         sr_exchange_extend(route->exchange);
-    forget_keys(route);
+    sr_route_forget_keys(route);
     reconnect(route);
 }
 
@@ -111,15 +86,14 @@ static void flush(sr_route *route)
     if (io == SR_IO_FAILED)
         on_broken(route, errno);
     else
-        sr_client_watch(client_of(route), socket->fd, true, io == SR_IO_WAIT);
+        sr_client_watch(sr_route_client(route), socket->fd, true, io == SR_IO_WAIT);
 }
 
 static void transmit(sr_route *route)
 {
     sr_exchange *exchange = route->exchange;
     sr_session *session = &route->connection->session;
-    /* A negotiated key can be deleted while we connect, or between transmissions. */
-    if (uses_key_source(route) && atomic_load(&route->send.key->deleted)) {
+    if (sr_route_key_is_deleted(route)) {
         reconnect(route);
         return;
     }
@@ -139,73 +113,25 @@ static sares_status signed_len(const sr_route *route, size_t *len)
 {
     sares_key *key;
     sares_status status =
-        sr_policy_key(&client_of(route)->policy, server_of(route), &route->send, &key);
+        sr_policy_key(&sr_route_client(route)->policy, sr_route_server(route), &route->send, &key);
     *len = route->exchange->len + (key != NULL ? sares_tsig_overhead(key) : 0);
     sares_key_free(key);
     return *len > SR_MESSAGE_MAX ? SARES_ETOOBIG : status;
 }
 
-static sr_key_offer ask_key_source(const sr_route *route)
-{
-    sr_key_source *source = client_of(route)->key_source;
-    return source->get(source, server_of(route), route->exchange->message + SR_HEADER_LEN,
-                       route->rejected);
-}
-
-/* The negotiation has timeouts of its own, and always ends. */
-static void await_key(sr_route *route)
-{
-    route->awaits_key = true;
-    sr_exchange_set_deadline(route->exchange, SR_NEVER);
-    sr_exchange_wake_at(route->exchange, SR_NEVER);
-}
-
-/* The copy that got BADKEY did nothing if the server has confirmed that it lacks that key. Without
- * that, a change that went over TCP does not go again. */
-static bool may_send_again(sr_route *route, bool rejection_proven)
-{
-    if (route->rejected == NULL || route->rejected != route->send.key)
-        return true;
-    if (rejection_proven && route->exchange->copies > 0)
-        route->exchange->copies--;
-    return rejection_proven || !route->changes_state || !route->tcp;
-}
-
-/* Returns whether there is a negotiated key to go on with. */
-static bool obtain_key(sr_route *route)
-{
-    sr_exchange *exchange = route->exchange;
-    sr_key_offer offer = ask_key_source(route);
-    if (offer.status == SARES_EPENDING) {
-        await_key(route);
-        return false;
-    }
-    if (route->awaits_key)
-        sr_exchange_extend(exchange);
-    route->awaits_key = false;
-    if (offer.status == SARES_OK && may_send_again(route, offer.rejection_proven)) {
-        sares_key_free(route->send.key);
-        route->send =
-            (sr_send_options){.signing = SR_SIGN_WITH_OWN, .key = sares_key_ref(offer.key)};
-        return true;
-    }
-    if (offer.error != NULL || route->rejected == NULL)
-        sr_failure_keep(&exchange->failure,
-                        &(sr_failure){offer.status, *server_of(route), .negotiation = offer.error});
-    leave_server(route);
-    return false;
-}
-
 static void connect_to_server(sr_route *route)
 {
-    sares_client *client = client_of(route);
-    if (uses_key_source(route) && !obtain_key(route))
+    sares_client *client = sr_route_client(route);
+    if (!sr_route_obtain_key(route)) {
+        if (!route->awaits_key)
+            leave_server(route);
         return;
+    }
     size_t len;
     sares_status status = signed_len(route, &len);
     if (status == SARES_OK) {
         route->tcp |= len > UDP_MESSAGE_MAX;
-        route->connection = sr_pool_take(client, server_of(route), route->tcp);
+        route->connection = sr_pool_take(client, sr_route_server(route), route->tcp);
         if (route->connection == NULL)
             status = errno == ENOMEM ? SARES_ENOMEM : SARES_ENETWORK;
     }
@@ -236,7 +162,7 @@ static void stop(sr_exchange *exchange)
     const sr_connection *connection = route->connection;
     disconnect(route,
                connection != NULL && connection->connected && connection->session.sent_count == 0);
-    forget_keys(route);
+    sr_route_forget_keys(route);
 }
 
 static void wake(sr_exchange *exchange)
@@ -254,69 +180,6 @@ static void wake(sr_exchange *exchange)
         next_server(route);
     else
         sr_exchange_end(exchange);
-}
-
-/* Gives the stream's reader all that a MAC has just covered. */
-static sares_status deliver_covered(sr_route *route, sr_span message)
-{
-    void *arg = route->exchange->arg;
-    sr_reader held = sr_reader_over(route->held.data, route->held.len);
-    route->held.len = 0;
-    while (sr_reader_left(&held) > 0) {
-        sares_status status = route->on_message(arg, sr_read_span(&held, sr_read_u16(&held)));
-        if (status != SARES_OK && status != SARES_EPENDING)
-            return status;
-    }
-    return route->on_message(arg, message);
-}
-
-/* Whatever other servers said no longer matters, so each step replaces the exchange's failure by
- * the one that holds if nothing more comes. */
-static void continue_stream(sr_route *route, const sr_verdict *verdict)
-{
-    sr_exchange *exchange = route->exchange;
-    sr_failure failure = verdict->failure;
-    bool more = failure.status == SARES_EPENDING;
-    if (more) {
-        sr_write_u16(&route->held, (uint16_t)verdict->message.len);
-        sr_write(&route->held, verdict->message.data, verdict->message.len);
-        more = !route->held.failed;
-        failure.status = more ? SARES_EREPLY_UNSIGNED : SARES_ENOMEM;
-    } else if (failure.status == SARES_OK) {
-        route->stream_verified = failure.info.authenticated;
-        failure.status = deliver_covered(route, verdict->message);
-        route->stream_complete = failure.status == SARES_OK;
-        more = failure.status == SARES_EPENDING;
-        if (more)
-            failure = (sr_failure){SARES_ETIMEOUT, .server = failure.server};
-    }
-    sr_failure_clear(&exchange->failure);
-    sr_failure_keep(&exchange->failure, &failure);
-    if (more)
-        sr_exchange_extend(exchange);
-    else
-        sr_exchange_end(exchange);
-}
-
-/* A BADKEY for a negotiated key gets one new key. The claim is unsigned, so the connection stays
- * open meanwhile, and a genuine reply still wins. */
-static bool renegotiate(sr_route *route, const sr_verdict *verdict)
-{
-    if (verdict->failure.status != SARES_EBADKEY || !uses_key_source(route) ||
-        route->rejected != NULL)
-        return route->awaits_key && verdict->failure.status != SARES_OK;
-    route->rejected = sares_key_ref(verdict->failure.key);
-    sares_status offered = ask_key_source(route).status;
-    if (offered != SARES_OK && offered != SARES_EPENDING) {
-        sares_key_free(route->rejected);
-        route->rejected = NULL;
-        return false;
-    }
-    sr_failure_keep(&route->exchange->failure, &verdict->failure);
-    await_key(route);
-    if (offered == SARES_OK)
-        sr_exchange_wake_at(route->exchange, 0);
-    return true;
 }
 
 /* If the network duplicated an update, the second copy fails a prerequisite that the first has
@@ -337,10 +200,10 @@ static void on_reply(sr_route *route, const sr_verdict *verdict)
         route->stream = verdict->sent;
         route->awaits_key = false;
         sr_exchange_wake_at(route->exchange, SR_NEVER);
-        continue_stream(route, verdict);
+        sr_route_continue_stream(route, verdict);
         return;
     }
-    if (renegotiate(route, verdict))
+    if (sr_route_renegotiate(route, verdict))
         return;
     sr_step step = sr_exchange_receive(route->exchange, session, verdict);
     if (step == SR_STEP_NEXT_SERVER && may_answer_duplicate(route, verdict)) {
@@ -379,7 +242,7 @@ static void receive(sr_route *route)
         sr_verdict verdict;
         if (route->stream != NULL) {
             sr_session_judge_next(session, route->stream, message, len, &verdict);
-            continue_stream(route, &verdict);
+            sr_route_continue_stream(route, &verdict);
         } else {
             sr_session_judge(session, message, len, &verdict);
             if (verdict.sent != NULL)
@@ -443,17 +306,6 @@ void sr_direct_advance(sr_direct *direct)
 {
     sr_exchanges_start(&direct->key_lane);
     sr_exchanges_start(&direct->lane);
-}
-
-void sr_direct_resume(sares_client *client, const sr_address *server)
-{
-    SR_LIST_EACH (node, &client->active) {
-        sr_exchange *exchange = SR_CONTAINER(node, sr_exchange, in_queue);
-        const sr_route *route = exchange->carrier;
-        if (exchange->lane == &client->direct.lane && route->awaits_key &&
-            sr_address_equal(server_of(route), server))
-            sr_exchange_wake_at(exchange, 0);
-    }
 }
 
 void sr_direct_submit(sr_exchange *exchange, sr_route *route)

@@ -153,7 +153,21 @@ MODE_TEST(queries_and_updates_survive_a_restart)
     sares_client_free(client);
 }
 
-/* The zone's own prerequisite fails, so the reply proves that the server verified the update. */
+/* Three at once, and one more every ten seconds. */
+MODE_TEST(a_run_of_badkeys_buys_few_negotiations)
+{
+    int64_t start = time(NULL);
+    sares_client *client = managed_client(tkey, (sares_client_options){.grace_ms = 10});
+    sares_status status = keyed_query(client);
+    for (int i = 0; i < 10 && status == SARES_OK; i++) {
+        restart_server("KEYED");
+        status = keyed_query(client);
+    }
+    CHECK_STATUS(status, SARES_EBADKEY);
+    CHECK(keys_made() >= 4 && keys_made() <= 4 + (size_t)(time(NULL) - start) / 10);
+    sares_client_free(client);
+}
+
 MODE_TEST(an_update_is_rejected_for_certain_after_a_restart)
 {
     const sares_update_options *transports[] = {&over_udp, &over_tcp};
