@@ -1,5 +1,6 @@
 #include "tkey/message.h"
 
+#include "auth/key.h"
 #include "wire/reply.h"
 
 #include <sares/tkey.h>
@@ -51,8 +52,7 @@ static const char *advice_for(sares_status status, uint16_t mode)
     if (status == SARES_ETKEY_BADALG && mode == SARES_TKEY_DIFFIE_HELLMAN)
         return "; BIND 9.18 gives only hmac-md5 keys, which must be asked for by name";
     if (status == SARES_ETKEY_BADALG && mode == SARES_TKEY_GSS)
-        return "; check that the server is set up for GSS-TSIG, and use the name gss-tsig unless "
-               "it needs the old one";
+        return advice_if_lacking(mode);
     if (status == SARES_ETKEY_BADKEY && mode == SARES_TKEY_DIFFIE_HELLMAN)
         return "; use the group of the server's own key";
     if (status == SARES_ETKEY_BADKEY && mode == SARES_TKEY_GSS)
@@ -123,10 +123,14 @@ static sares_status check_reply(const sares_reply *reply, uint16_t mode, const u
 sares_status sr_tkey_receive(const sr_exchange *exchange, uint16_t mode, const uint8_t *algorithm,
                              sr_tkey *tkey, sares_error *error)
 {
-    if (exchange->reply == NULL)
-        return fail_without_reply(&exchange->failure, mode, error);
-    sares_status status = check_reply(exchange->reply, mode, algorithm, tkey, error);
-    if (status != SARES_OK)
-        sr_tkey_attribute(exchange->reply, error);
+    const sares_reply *reply = exchange->reply;
+    sares_status status = reply != NULL ? check_reply(reply, mode, algorithm, tkey, error)
+                                        : fail_without_reply(&exchange->failure, mode, error);
+    if (status != SARES_OK && reply != NULL)
+        sr_tkey_attribute(reply, error);
+    if ((status == SARES_ERCODE || status == SARES_ETKEY_BADALG) &&
+        sares_name_equal(algorithm, SR_GSS_MICROSOFT))
+        sr_error_reword(error, "%s. BIND 9.20 lacks the name gss.microsoft.com: try gss-tsig",
+                        error->message);
     return status;
 }

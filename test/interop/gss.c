@@ -15,6 +15,7 @@ static char *keytab_of(const char *user)
 
 static bool accept_record(void *arg, sares_role role, const sares_record *record)
 {
+    (void)arg, (void)role, (void)record;
     return true;
 }
 
@@ -85,7 +86,7 @@ TEST(the_microsoft_algorithm_name_works_where_the_server_has_it)
     if (bind_is_9_18())
         check_everything_works(options);
     else
-        check_failure(options, SARES_ETKEY_BADALG, "gss-tsig");
+        check_failure(options, SARES_ERCODE, "try gss-tsig");
 }
 
 TEST(an_update_finds_its_primary_and_negotiates_with_that_alone)

@@ -28,6 +28,7 @@ typedef struct {
 
 static void on_query(void *arg, sares_status status, sares_reply *reply, const sares_error *error)
 {
+    CHECK((error == NULL) == (status == SARES_OK));
     tally *t = arg;
     t->ended++;
     t->verified += reply != NULL && reply->verified;
@@ -277,7 +278,7 @@ MODE_TEST(a_recovery_can_be_stopped_at_every_stage)
 
 static void on_key(void *arg, sares_status status, sares_key *key, const sares_error *error)
 {
-    CHECK((key != NULL) == (status == SARES_OK) && (error == NULL) == (status == SARES_OK));
+    CHECK((key != NULL) == (status == SARES_OK));
     on_query(arg, status, NULL, error);
     sares_key_free(key);
 }

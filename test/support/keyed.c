@@ -7,6 +7,7 @@ char *keyed_log;
 /* Leaves out the trace of single messages. */
 static void keep_line(void *arg, sares_log_level level, const char *message)
 {
+    (void)arg;
     if (level == SARES_LOG_WARNING || strncmp(message, "negotiat", strlen("negotiat")) == 0)
         keyed_log = format("%s%s\n", keyed_log, message);
 }

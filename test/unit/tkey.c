@@ -118,7 +118,7 @@ TEST(a_public_value_out_of_range_is_refused)
 
 static void count_warning(void *arg, sares_log_level level, const char *message)
 {
-    *(int *)arg += strstr(message, "bits; use 2048 or more") != NULL;
+    *(int *)arg += level == SARES_LOG_WARNING && strstr(message, "bits; use 2048 or more") != NULL;
 }
 
 /* Checks the options and makes the first message's data. `warnings` may be NULL. */
