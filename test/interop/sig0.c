@@ -376,30 +376,31 @@ TEST(sig0_authenticates_a_tkey_exchange)
 }
 
 /* Takes over `key`. */
-static void check_bind_update(sares_key *key, bool accepted)
+static void check_bind_update(sares_key *key, sares_status expected)
 {
     char *name = format("%sdyn.test", scripted_name("sig0"));
     sares_client *client = client_of("BIND", trusting(key));
-    CHECK_STATUS(add(client, "dyn.test", name, A, "192.0.2.7"),
-                 accepted ? SARES_OK : SARES_EREJECTED);
+    CHECK_STATUS(add(client, "dyn.test", name, A, "192.0.2.7"), expected);
     CHECK(!report.verified);
     CHECK_TEXT(run("dig -r @127.0.0.1 -p %d +short %s", port_of("BIND"), name).out,
-               accepted ? "192.0.2.7\n" : "");
+               expected == SARES_OK ? "192.0.2.7\n" : "");
     sares_client_free(client);
 }
 
 TEST(bind_takes_updates_from_9_20_on)
 {
-    bool takes = !bind_is_9_18();
-    check_bind_update(load_key("sig0"), takes);
+    sares_status published = bind_is_9_18() ? SARES_EREJECTED : SARES_OK;
+    /* BIND 9.20 answers SERVFAIL to a key that it does not hold. */
+    sares_status unpublished = bind_is_9_18() ? SARES_EREJECTED : SARES_EUNKNOWN;
+    check_bind_update(load_key("sig0"), published);
     sares_client *publisher = client_for("BIND", .flags = 0);
     for (size_t i = 0; i < COUNT(algorithms); i++) {
         char *stem = pair_for(algorithms[i]);
-        check_bind_update(load_half(stem, "key"), false);
+        check_bind_update(load_half(stem, "key"), unpublished);
         char *data = strtok(strstr(read_file(format("%s.key", stem)), " KEY ") + 5, "\n");
         CHECK_OK(add(publisher, "sig0.test", format("%s.sig0.test", algorithms[i]), SARES_TYPE_KEY,
                      data));
-        check_bind_update(load_half(stem, "key"), takes);
+        check_bind_update(load_half(stem, "key"), published);
     }
     sares_client_free(publisher);
 }

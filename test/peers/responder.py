@@ -27,7 +27,8 @@ from kdc import Kdc
 from listener import Client
 from nameservers import Key
 from pairs import Pair, Sig0, Sig0Signer, pairs_in, rsa_public
-from responder_gss import ACCEPT_INCOMPLETE, Acceptor, GssSigner, response
+from responder_gss import (ACCEPT_INCOMPLETE, SERVICE, Acceptor, GssSigner, mic_tag_understood,
+                           response)
 from responder_keying import (BADMODE, BADNAME, DELETION, DIFFIE_HELLMAN, GSS, KEY,
                               RESOLVER_ASSIGNED, SERVER_ASSIGNED, TKEY, WELL_KNOWN, DhKey, Tkey,
                               additional, decrypt, dh_secret, encrypt, meta_record)
@@ -294,8 +295,8 @@ class Negotiation(Signed):
 class GssNegotiation(Negotiation):
     def advance(self, time_signed: int | None = None) -> bytes:
         """The next reply, which is signed if it is the last."""
-        name = self.tkey.name
-        acceptor = self.server.unfinished.pop(name, None) or Acceptor(self.server.keytab)
+        name, keytab = self.tkey.name, self.server.keytab
+        acceptor = self.server.unfinished.pop(name, Acceptor(keytab, mic_tag_understood(keytab)))
         self.tkey.data = acceptor.step(self.asked.data)
         if not acceptor.complete:
             self.server.unfinished[name] = acceptor
@@ -343,7 +344,7 @@ class Responder(Scripted):
         super().__init__(parent, keys)
         self.unfinished: dict[dns.name.Name, Acceptor] = {}
         self.keytab = self.folder / "service.keytab"
-        kdc.add_principal("DNS/responder.test", self.keytab)
+        kdc.add_principal(SERVICE, self.keytab)
         self.key_folder = parent / "keys"
         Pair.generate(self.key_folder / "responder", str(OWN_NAME), "RSASHA256")
 

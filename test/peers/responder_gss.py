@@ -5,6 +5,7 @@ for a MIC over the client's list of mechanisms. MIT's client obliges only if the
 its own.
 """
 
+import functools
 from pathlib import Path
 
 import gssapi
@@ -12,6 +13,7 @@ import gssapi
 from pairs import number
 from signing import Signer, Tsig
 
+SERVICE = "DNS/responder.test"
 KERBEROS = bytes.fromhex("06092a864886f712010202")
 ACCEPT_INCOMPLETE, REQUEST_MIC = 1, 3
 MECH_TYPES, TOKEN, MIC = 0xA0, 0xA2, 0xA3
@@ -38,17 +40,17 @@ def descend(data: bytes, *tags: int) -> bytes:
     return data
 
 
-def response(state: int, token: bytes = b"", mic: bytes = b"") -> bytes:
+def response(state: int, token: bytes = b"", mic_field: bytes = b"") -> bytes:
     """A NegTokenResp. The one with the mechanism's token is the first, so names the mechanism."""
     fields = der(0xA0, der(0x0A, bytes([state])))
     if token:
-        fields += der(0xA1, KERBEROS) + der(TOKEN, der(4, token))
-        fields += der(MIC, der(4, mic))
+        fields += der(0xA1, KERBEROS) + der(TOKEN, der(4, token)) + mic_field
     return der(0xA1, der(0x30, fields))
 
 
 class Acceptor:
-    def __init__(self, keytab: Path) -> None:
+    def __init__(self, keytab: Path, mic_tag: int) -> None:
+        self.mic_tag = mic_tag
         credentials = gssapi.Credentials(usage="accept", store={"keytab": str(keytab)})
         self.context = gssapi.SecurityContext(creds=credentials, usage="accept")
         self.mechanisms = b""
@@ -66,7 +68,16 @@ class Acceptor:
         fields = descend(token, 0x60, 0xA0, 0x30)
         self.mechanisms = descend(fields, MECH_TYPES)
         answer = self.context.step(descend(fields, TOKEN, 4))
-        return response(REQUEST_MIC, answer, self.context.get_signature(self.mechanisms))
+        mic = self.context.get_signature(self.mechanisms)
+        return response(REQUEST_MIC, answer, der(self.mic_tag, der(4, mic)))
+
+
+@functools.cache
+def mic_tag_understood(keytab: Path) -> int:
+    """MIT krb5 1.21 overlooks the server's MIC unless it has the wrong tag, [4]."""
+    client = gssapi.SecurityContext(name=gssapi.Name(SERVICE, gssapi.NameType.kerberos_principal),
+                                    mech=gssapi.OID.from_int_seq("1.3.6.1.5.5.2"))
+    return MIC if client.step(Acceptor(keytab, MIC).step(client.step())) else MIC + 1
 
 
 class GssSigner(Signer):
