@@ -1,0 +1,208 @@
+#!/usr/bin/python3
+"""usage: run.py BIN-FOLDER [WORK...]. test/bench builds what this needs, and starts it."""
+
+import collections
+import re
+import statistics
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+import dns.message
+import dns.query
+
+import daemons
+from measure import Side, judge, medians, peak_megabytes, peer, show
+from nameservers import Bind, Key, Knot, NameServer, Zone
+
+NAMES = 100_000
+QUERIES = 200_000
+UPDATES = 2_000
+APEX = "$TTL 300\n@ SOA ns hostmaster 1 3600 600 86400 300\n@ NS ns\nns A 127.0.0.1\n"
+
+
+class PlainZone(Zone):
+    """Already in a form that every server reads, and too large to convert."""
+
+    def portable_text(self) -> str:
+        return self.text
+
+
+def hip_zone() -> Zone:
+    lines = []
+    for n in range(NAMES):
+        rdata = (bytes([16, 3, 0, 64]) + bytes(16) + n.to_bytes(64, "big")
+                 + bytes([len(f"r{n}")]) + f"r{n}".encode() + b"\x05bench\x04test\0")
+        lines.append(f"h{n} TYPE55 \\# {len(rdata)} {rdata.hex()}\n"
+                     f"r{n} A 192.0.2.{n % 256}\nr{n} AAAA 2001:db8::{n % 65536:x}\n")
+    return PlainZone("bench.test", APEX + "".join(lines))
+
+
+def mixed_zone(name: str, records: int) -> Zone:
+    return PlainZone(name, APEX + "".join(
+        f"h{n} A 10.{n >> 16}.{n >> 8 & 255}.{n & 255}\nh{n} AAAA 2001:db8::{n % 65536:x}\n"
+        f'h{n} MX 10 mail{n % 10}\nh{n} TXT "v=spf1 include:h{n}.example.test -all"\n'
+        for n in range(records // 4)))
+
+
+def says(*patterns: str) -> Callable[[Path], bool]:
+    return lambda output: all(re.search(pattern, output.read_text()) for pattern in patterns)
+
+
+def has_lines(count: int, part: bytes) -> Callable[[Path], bool]:
+    def check(output: Path) -> bool:
+        with output.open("rb") as lines:
+            return sum(part in line and line[0] not in b";" for line in lines) == count
+    return check
+
+
+class Bench:
+    def __init__(self, programs: Path, folder: Path) -> None:
+        self.programs = programs
+        self.folder = folder
+        self.key = Key.generate("bench.key.test.")
+        self.key_file = folder / "key"
+        self.key_file.write_text(self.key.clause())
+        self.key_line = f"{self.key.algorithm}:{self.key.name}:{self.key.secret}"
+
+    def knot(self, zone: Zone) -> Knot:
+        return Knot(Path(tempfile.mkdtemp(dir=self.folder)), [self.key], [zone])
+
+    def signed(self, server: NameServer) -> list[str]:
+        return ["@127.0.0.1", "-p", str(server.port), "-y", self.key_line]
+
+    def loader(self, label: str, mode: str, server: Knot, total: int, submitted: int) -> Side:
+        return Side(label, [self.programs / "bench-queries", mode, f"127.0.0.1:{server.port}",
+                            self.key_file, str(total), str(submitted)], says(f"^{total} answered"))
+
+    def compare(self, title: str, unit: str, scale: float, sides: list[Side], rounds: int,
+                elapsed: bool = False) -> list[float]:
+        figures = [scale * each for each in medians(sides, self.folder, rounds, elapsed)]
+        show(title, unit, {side.label: figure for side, figure in zip(sides, figures)})
+        return figures
+
+    def sign(self) -> None:
+        turns = collections.defaultdict(list)
+        output = subprocess.check_output([self.programs / "bench-sign"], text=True)
+        for work, side, *figures in map(str.split, output.splitlines()):
+            turns[work, side].append([float(figure) for figure in figures])
+        median = {turn: [statistics.median(column) for column in zip(*rows)]
+                  for turn, rows in turns.items()}
+        for work, title, target in (("sign", "Sign a 45-octet query", 0.45),
+                                    ("verify", "Verify a 250-octet reply", 0.25)):
+            show(f"{title}, HMAC-SHA256 (allocations: own + OpenSSL's)", "ns",
+                 {f"{side} ({own:g} + {openssl:g})": ns
+                  for (done, side), (ns, own, openssl) in median.items() if done == work})
+            judge("sares / libknot", median[work, "sares"][0] / median[work, "libknot"][0], target)
+            judge("allocations of our own", median[work, "sares"][1], 0)
+
+    def queries(self) -> None:
+        server = self.knot(hip_zone())
+        names = self.folder / "queries"
+        names.write_text("".join(f"r{n % NAMES}.bench.test A\n" for n in range(QUERIES)))
+        dnsperf = [peer("dnsperf"), "-s", "127.0.0.1", "-p", str(server.port), "-d", names,
+                   "-q", "100", "-y", self.key_line]
+        with daemons.running([server]):
+            ours, queued, _, unsigned, _ = self.compare(
+                "Client CPU per query, 100 in flight", "µs", 1e6 / QUERIES,
+                [self.loader("sares client", "sares", server, QUERIES, 100),
+                 self.loader("sares client, 10,000 submitted", "sares", server, QUERIES, 10_000),
+                 self.loader("c-ares with sares attached", "attach", server, QUERIES, 100),
+                 self.loader("c-ares, unsigned", "cares", server, QUERIES, 100),
+                 Side("dnsperf -y", dnsperf, says(f"NOERROR {QUERIES} "))], 7)
+        judge("sares / unsigned c-ares", ours / unsigned, 1.25)
+        judge("the same, 10,000 submitted", queued / unsigned, 1.25)
+
+    def updates(self) -> None:
+        server = Bind(self.folder, [self.key], [Zone("dyn.test", APEX, dynamic=True)])
+        serial = 1
+
+        def all_applied(_output: Path) -> bool:
+            nonlocal serial
+            before, query = serial, dns.message.make_query("dyn.test", "SOA")
+            serial = dns.query.tcp(query, "127.0.0.1", 10, server.port).answer[0][0].serial
+            return serial == before + UPDATES
+
+        script = self.folder / "script"
+        script.write_text(f"server 127.0.0.1 {server.port}\nzone dyn.test.\n" + "".join(
+            f"update {'delete' if n % 2 else 'add'} h{n // 2}.dyn.test. 300 A 192.0.2.1\nsend\n"
+            for n in range(UPDATES)))
+        tools = {"sares-update": self.programs / "sares-update", "knsupdate": peer("knsupdate"),
+                 "nsupdate": peer("nsupdate")}
+        with daemons.running([server]):
+            ours, knsupdate, _ = self.compare(
+                "2,000 one-record updates from a script, client CPU", "s", 1,
+                [Side(label, [tool, "-y", self.key_line, script], all_applied)
+                 for label, tool in tools.items()], 7)
+        judge("sares-update / knsupdate", ours / knsupdate, 0.6)
+
+    def axfr(self, label: str, command: list[str | Path], server: Knot, records: int) -> Side:
+        return Side(label, [*command, *self.signed(server), "big.test", "AXFR"],
+                    has_lines(records + 4, b"big.test."))
+
+    def transfer(self) -> None:
+        peaks = {}
+        for records in (500_000, 5_000_000):
+            server = self.knot(mixed_zone("big.test", records))
+            sares = self.axfr("sares-query", [self.programs / "sares-query"], server, records)
+            with daemons.running([server]):
+                peaks[f"{records:,} records"] = peak_megabytes(sares, self.folder)
+                if records > 500_000:
+                    continue
+                ours, *others = self.compare(
+                    "Verified AXFR of 500,000 records, printed, client CPU", "s", 1,
+                    [sares, self.axfr("kdig +noidn", [peer("kdig"), "+noidn"], server, records),
+                     self.axfr("dig", [peer("dig"), "-r", "+tcp"], server, records)], 7)
+                judge("sares-query / the faster peer", ours / min(others), 0.4)
+        show("Peak memory of sares-query", "MB", peaks)
+        judge("the larger, in MB", max(peaks.values()), 12)
+
+    def process(self) -> None:
+        server = self.knot(PlainZone("small.test", APEX))
+        tools = {"sares-query": ([self.programs / "sares-query"], "TSIG verified"),
+                 "kdig": ([peer("kdig")], "TSIG PSEUDOSECTION"),
+                 "dig": ([peer("dig"), "-r"], "TSIG PSEUDOSECTION")}
+        with daemons.running([server]):
+            ours, kdig, _ = self.compare(
+                "One signed query, whole process, elapsed", "ms", 1e3,
+                [Side(label, [*command, *self.signed(server), "ns.small.test"],
+                      says(r"A\t127.0.0.1", proof)) for label, (command, proof) in tools.items()],
+                51, elapsed=True)
+        judge("sares-query / kdig", ours / kdig, 0.6)
+
+    def lookup_hip(self, server: Knot, count: int) -> Side:
+        names = self.folder / f"names-{count}"
+        names.write_text("".join(f"h{n % NAMES}.bench.test\n" for n in range(count)))
+        return Side("lookup-hip", [self.programs / "lookup-hip", *self.signed(server), "-f", names],
+                    has_lines(count, b"  2001:db8::"))
+
+    def hip(self) -> None:
+        server = self.knot(hip_zone())
+        with daemons.running([server]):
+            ours, unsigned = self.compare(
+                "100,000 HIP lookups with one rendezvous server each, client CPU", "s", 1,
+                [self.lookup_hip(server, NAMES),
+                 self.loader("the same queries in c-ares, unsigned", "cares-hip", server, NAMES,
+                             64)], 7)
+            judge("lookup-hip / unsigned c-ares", ours / unsigned, 1.5)
+            show("Peak memory of lookup-hip", "MB",
+                 {f"{count:,} names": peak_megabytes(self.lookup_hip(server, count), self.folder)
+                  for count in (10_000, 1_000_000)})
+
+
+def main(programs: str, *chosen: str) -> None:
+    works = ("sign", "queries", "updates", "transfer", "process", "hip")
+    if unknown := set(chosen) - set(works):
+        sys.exit(f"unknown work: {', '.join(unknown)}; there are {', '.join(works)}")
+    daemons.START_SECONDS = 600  # Knot has five million records to load
+    # In memory, because BIND waits for the disk after every update.
+    with tempfile.TemporaryDirectory(prefix="sares-bench-", dir="/dev/shm") as folder:
+        bench = Bench(Path(programs).resolve(), Path(folder))
+        for work in chosen or works:
+            getattr(bench, work)()
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
