@@ -31,7 +31,9 @@ sares_status sr_reply_parse(sr_span message, sr_writer *scratch, sares_reply **r
 {
     sr_reader r = sr_reader_over(message.data, message.len);
     sr_header header = sr_read_header(&r);
-    sr_read_span(&r, sr_message_question(message).len);
+    sr_span question = sr_read_span(&r, sr_message_question(message).len);
+    if (header.qdcount > 0 && question.len == 0)
+        return SARES_EMALFORMED;
     size_t count = (size_t)header.ancount + header.nscount + header.arcount;
     scratch->len = 0;
     scratch->failed = false;
