@@ -17,3 +17,5 @@ foreach(kind unit interop)
 endforeach()
 
 add_test(NAME unit COMMAND test-unit)
+
+add_subdirectory(fuzz)

@@ -1,0 +1,36 @@
+# One program per target. It replays stored inputs, unless `run` has asked for libFuzzer.
+option(SARES_LIBFUZZER "Link the fuzz targets with libFuzzer (needs clang)" OFF)
+mark_as_advanced(SARES_LIBFUZZER)
+
+add_library(fuzz_support OBJECT fuzz.c ../support/signer.c)
+target_include_directories(fuzz_support PUBLIC .. ../../lib)
+target_compile_options(fuzz_support PUBLIC -Wall)
+target_compile_definitions(fuzz_support PUBLIC CARES_NO_DEPRECATED)
+target_link_libraries(fuzz_support PUBLIC sares_static OpenSSL::Crypto Threads::Threads)
+if(SARES_LIBFUZZER)
+  target_link_options(fuzz_support INTERFACE -fsanitize=fuzzer)
+else()
+  target_sources(fuzz_support PRIVATE replay.c)
+endif()
+
+file(GLOB targets CONFIGURE_DEPENDS targets/*.c)
+foreach(source ${targets})
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(fuzz-${name} ${source})
+  target_link_libraries(fuzz-${name} PRIVATE fuzz_support)
+  add_dependencies(test-unit fuzz-${name})
+endforeach()
+
+# The targets say why each of these functions is replaced.
+target_link_options(fuzz-validator PRIVATE LINKER:--wrap=sr_client_ask,--wrap=sr_signature_check)
+target_link_options(fuzz-script PRIVATE LINKER:--wrap=sares_client_new,--wrap=getaddrinfo)
+
+set(tools ${PROJECT_SOURCE_DIR}/tools)
+file(GLOB tool_sources CONFIGURE_DEPENDS ${tools}/sares-update/*.c ${tools}/common/*.c)
+list(FILTER tool_sources EXCLUDE REGEX "/main\\.c$")
+target_sources(fuzz-script PRIVATE ${tool_sources})
+target_include_directories(fuzz-script PRIVATE ${tools})
+target_link_libraries(fuzz-script PRIVATE ${JANSSON_LIBRARY})
+
+target_sources(fuzz-auth PRIVATE auth_signatures.c auth_tkey.c)
+target_sources(fuzz-validator PRIVATE denials.c)
