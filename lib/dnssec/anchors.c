@@ -91,6 +91,11 @@ sares_status sr_anchors_load(sr_anchors *anchors, const sares_validate_options *
     sares_status status = path != NULL ? sares_zonefile_load(path, add, anchors, error) : SARES_OK;
     if (status == SARES_OK && options->anchor_text != NULL)
         status = sares_zonefile_parse(options->anchor_text, add, anchors, error);
+    if (status == SARES_ESYNTAX && error != NULL)
+        sr_error_reword(error,
+                        "%.600s; anchors are zone-file records such as '. IN DS TAG ALGORITHM TYPE "
+                        "DIGEST', not BIND's trust-anchors { } clause",
+                        error->message);
     return status == SARES_OK ? check_usable(sr_anchors_all(anchors), error) : status;
 }
 

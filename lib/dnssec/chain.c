@@ -180,14 +180,24 @@ static void on_present_ds(sr_trust *trust, sr_judge *judge)
         fail(trust);
 }
 
+/* Either absence will do, and some servers say NXDOMAIN for an empty non-terminal. */
+static sares_status prove_no_ds(sr_trust *trust, sr_judge *judge, sr_proof *proof)
+{
+    sares_section authority = trust->ds_reply->authority;
+    sr_claim claim = {SR_NO_NAME, trust->name, SARES_TYPE_DS, NULL};
+    sares_status status = SARES_EBOGUS;
+    if (trust->ds_reply->rcode == SARES_RCODE_NXDOMAIN)
+        status = sr_prove(judge, &claim, authority, &trust->zone->keyset, proof, &trust->ttl);
+    claim.kind = SR_NO_DATA;
+    if (status == SARES_EBOGUS)
+        status = sr_prove(judge, &claim, authority, &trust->zone->keyset, proof, &trust->ttl);
+    return status;
+}
+
 static void on_absent_ds(sr_trust *trust, sr_judge *judge)
 {
-    const sares_reply *reply = trust->ds_reply;
-    sr_claim claim = {reply->rcode == SARES_RCODE_NXDOMAIN ? SR_NO_NAME : SR_NO_DATA, trust->name,
-                      SARES_TYPE_DS, NULL};
     sr_proof proof;
-    if (sr_prove(judge, &claim, reply->authority, &trust->zone->keyset, &proof, &trust->ttl) !=
-        SARES_OK)
+    if (prove_no_ds(trust, judge, &proof) != SARES_OK)
         fail(trust);
     else if (proof == SR_PROVEN)
         settle(trust, SARES_DNSSEC_SECURE, trust->zone);

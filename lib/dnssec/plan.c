@@ -16,23 +16,18 @@ static const uint8_t *home_of(const uint8_t *name, uint16_t type)
 }
 
 /* Points the walk at the deepest zone that both claims to have signed, and can hold `home`. A zone
- * above the closest anchor has no say. With `rrset` NULL, any signature in `section` counts. */
-static void choose_signer(const planner *p, sr_statement *statement, const uint8_t *home,
-                          sares_section section, const sr_rrset *rrset)
+ * above the closest anchor has no say. Without one, the walk finds the zone of `home` itself. */
+static void choose_signer(const planner *p, sr_statement *statement, const uint8_t *home)
 {
+    const sr_rrset *rrset = &statement->rrset;
     const uint8_t *deepest = sr_anchors_closest(p->anchors, home);
-    for (size_t i = 0; deepest != NULL && i < section.count; i++) {
-        const sares_record *record = &section.records[i];
+    statement->walk.name = home;
+    for (size_t i = 0; deepest != NULL && i < rrset->records.count; i++) {
         sares_rrsig rrsig;
-        bool relevant = rrset != NULL ? sr_rrset_is_covered_by(rrset, record, &rrsig)
-                                      : sares_rrsig_read(record, &rrsig) == SARES_OK;
-        if (relevant && sr_name_within(home, rrsig.signer) &&
-            sr_name_within(rrsig.signer, deepest)) {
-            deepest = rrsig.signer;
-            statement->is_signed = true;
-        }
+        if (sr_rrset_is_covered_by(rrset, &rrset->records.records[i], &rrsig) &&
+            sr_name_within(home, rrsig.signer) && sr_name_within(rrsig.signer, deepest))
+            statement->walk.name = deepest = rrsig.signer;
     }
-    statement->walk.name = statement->is_signed ? deepest : home;
 }
 
 static sr_statement *add_statement(const planner *p)
@@ -82,7 +77,7 @@ static sares_status add_rrset(const planner *p, const sares_record *first)
         return SR_FAIL(p->error, SARES_EBOGUS,
                        "the DNAME at %s would override a trust anchor below it",
                        SR_NAME_TEXT(first->owner));
-    choose_signer(p, statement, home_of(first->owner, first->type), answer, &statement->rrset);
+    choose_signer(p, statement, home_of(first->owner, first->type));
     return SARES_OK;
 }
 
@@ -124,8 +119,7 @@ static sares_status add_denial(const planner *p, const sr_answer *answer, uint16
     const sares_record *soa = sr_section_find(authority, NULL, SARES_TYPE_SOA);
     if (soa != NULL && sr_name_within(answer->owner, soa->owner))
         statement->rrset = sr_rrset_in(authority, soa->owner, SARES_TYPE_SOA);
-    choose_signer(p, statement, home_of(answer->owner, type), authority,
-                  statement->rrset.owner != NULL ? &statement->rrset : NULL);
+    choose_signer(p, statement, home_of(answer->owner, type));
     return SARES_OK;
 }
 

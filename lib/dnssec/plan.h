@@ -14,8 +14,7 @@ typedef struct {
     bool is_denial;
     sr_claim claim;              /* for a denial */
     const sares_record *implied; /* the CNAME that this DNAME stands for */
-    bool is_signed;
-    sr_walk walk; /* to the signer, or if there is none to the name, which must then be insecure */
+    sr_walk walk;                /* to the signer, or if there is none to the name */
     uint32_t ttl;
 } sr_statement;
 

@@ -4,6 +4,9 @@
 
 #include <stdlib.h>
 
+/* A long alias chain of deep names must not make one reply cost hundreds of queries. */
+#define FETCHES_MAX 128
+
 typedef struct {
     sares_request *request;
     sr_validator *validator;
@@ -12,6 +15,7 @@ typedef struct {
     sr_validated_fn *done;
     void *arg;
     size_t walked; /* statements whose chain of trust is known */
+    unsigned fetches;
     sr_judge judge;
     sares_error error;
     sr_plan plan;
@@ -139,6 +143,9 @@ static void advance(void *arg, sr_exchange *waited)
 {
     validation *v = arg;
     sares_status status = sr_fail_if(waited != NULL ? waited->failure.status : SARES_OK, &v->error);
+    if (status == SARES_OK && v->fetches++ > FETCHES_MAX)
+        status = SR_FAIL(&v->error, SARES_EBOGUS,
+                         "the answer's chains of trust take more than %d steps", FETCHES_MAX);
     while (status == SARES_OK && v->walked < v->plan.count) {
         sr_walk *walk = &v->plan.statements[v->walked].walk;
         status = sr_walk_advance(walk, v->validator, v->request, advance, v, &v->error);
@@ -166,6 +173,7 @@ void sr_validate(sares_request *request, sares_reply *reply, const uint8_t *name
     v->done = done;
     v->arg = arg;
     v->walked = 0;
+    v->fetches = 0;
     sares_status status =
         sr_plan_make(&v->plan, reply, name, type, &v->validator->anchors, &v->error);
     if (status == SARES_OK)

@@ -22,6 +22,7 @@ typedef struct {
     uint8_t last_owner[SARES_NAME_MAX];
     bool has_owner;
     uint32_t ttl;
+    bool ttl_is_fixed; /* by $TTL; until then it is the last record's (RFC 1035 5.1) */
     sares_error error;
 } reader;
 
@@ -49,8 +50,10 @@ static sares_status take_directive(reader *z, char *line)
     value[strcspn(value, BLANKS)] = '\0';
     if (sr_spells(line, len, "$ORIGIN"))
         return sares_name_parse(value, z->origin, z->origin, &z->error);
-    if (sr_spells(line, len, "$TTL") && sares_ttl_parse(value, &z->ttl) == SARES_OK)
+    if (sr_spells(line, len, "$TTL") && sares_ttl_parse(value, &z->ttl) == SARES_OK) {
+        z->ttl_is_fixed = true;
         return SARES_OK;
+    }
     return SR_FAIL(&z->error, SARES_ESYNTAX, "expected '$ORIGIN NAME' or '$TTL SECONDS'");
 }
 
@@ -74,6 +77,7 @@ static sares_status take_record(reader *z)
     }
     sr_name_copy(z->last_owner, record->owner);
     z->has_owner = true;
+    z->ttl = z->ttl_is_fixed ? z->ttl : record->ttl;
     status = z->each(z->arg, record, &z->error);
     sares_record_free(record);
     return status;

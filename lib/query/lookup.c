@@ -69,12 +69,15 @@ static void describe(const sr_lookup *lookup, sares_error *error)
     memcpy(error->server, lookup->reply->server, sizeof error->server);
 }
 
-static void fail(sr_lookup *lookup, const sares_error *error)
+static void fail(sr_lookup *lookup, const sares_error *cause)
 {
+    sares_error error = *cause;
+    if ((lookup->flags & SARES_QUERY_VALIDATE) && error.dnssec != SARES_DNSSEC_BOGUS)
+        error.dnssec = SARES_DNSSEC_INDETERMINATE;
     sr_lookup_clear(lookup);
-    lookup->answer.status = error->status;
+    lookup->answer.status = error.status;
     lookup->answer.owner = lookup->name;
-    lookup->done(lookup, error);
+    lookup->done(lookup, &error);
 }
 
 /* Adds this reply's part of the chain to what earlier ones gave. */
@@ -111,7 +114,10 @@ static void take_answer(sr_lookup *lookup, sr_answer answer)
     }
     if (lookup->answer.status != SARES_OK)
         describe(lookup, &error);
-    lookup->done(lookup, lookup->answer.status == SARES_OK ? NULL : &error);
+    if (lookup->answer.status == SARES_ELIMIT)
+        fail(lookup, &error);
+    else
+        lookup->done(lookup, lookup->answer.status == SARES_OK ? NULL : &error);
 }
 
 /* Validation has lowered TTLs, and has removed the records that tell kinds of absence apart. */
@@ -123,6 +129,9 @@ static void on_validated(void *arg, const sares_error *error)
         return;
     }
     sr_answer answer = lookup->unvalidated;
+    /* No signature covers the RCODE, so it must say no more than what was proven. */
+    if (answer.status != SARES_ENXDOMAIN)
+        lookup->reply->rcode = SARES_RCODE_NOERROR;
     answer.alias_ttl = sr_answer_of(lookup->reply, lookup->name, lookup->type).alias_ttl;
     take_answer(lookup, answer);
 }
@@ -153,6 +162,5 @@ static void on_reply(void *arg, sr_exchange *exchange)
         lookup->answer = answer;
         describe(lookup, &error);
     }
-    error.dnssec = validate ? SARES_DNSSEC_INDETERMINATE : SARES_DNSSEC_UNCHECKED;
     fail(lookup, &error);
 }

@@ -15,8 +15,7 @@ static void on_answer(sr_lookup *lookup, const sares_error *error)
 {
     query *q = SR_CONTAINER(lookup, query, lookup);
     sares_status status = lookup->answer.status;
-    if (lookup->reply != NULL && status != SARES_ELIMIT &&
-        (lookup->flags & SARES_QUERY_KEEP_NEGATIVE))
+    if (lookup->reply != NULL && (lookup->flags & SARES_QUERY_KEEP_NEGATIVE))
         status = SARES_OK;
     if (status != SARES_OK)
         sr_lookup_clear(lookup);
