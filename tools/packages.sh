@@ -5,7 +5,7 @@
 {
     BUILD_PACKAGES=(gcc libc6-dev make cmake pkgconf libc-ares-dev libssl-dev libkrb5-dev)
     TEST_PACKAGES=(libcunit1-dev libjansson-dev openssl python3 python3-dnspython
-        python3-cryptography python3-gssapi)
+        python3-cryptography python3-gssapi dns-root-data)
     BENCH_PACKAGES=(libknot-dev libldns-dev time)
 }
 

@@ -26,6 +26,9 @@ KEYED is a second BIND, for TKEY, with the keys from md5 to sha512 and readonly,
 dyn.test of its own. Its log is keyed/log. On BIND 9.18 it has a 1024-bit Diffie-Hellman key, whose
 public half is keys/dh-server.key, and it names the keys so negotiated under tkey.test.
 
+SIGNED is a third BIND, with the keys from md5 to sha512 and the DNSSEC hierarchy of hierarchy.py.
+FORGER (forger.py) relays to it, and rewrites the replies.
+
 KDC is MIT Kerberos for the realm SARES.TEST, on 127.0.0.1 only. Its log is kdc/log.
   KRB5_CONFIG            leads to it
   KRB5CCNAME             a cache that holds a ticket for alice
@@ -46,6 +49,8 @@ import tempfile
 from pathlib import Path
 
 from daemons import SEARCH_PATH, Daemon, ServerError, end_process, running
+from forger import Forger
+from hierarchy import SignedBind
 from kdc import Kdc
 from keyed import KeyedBind
 from nameservers import Bind, Key, Knot, Nsd, PowerDns, Zone
@@ -99,7 +104,10 @@ def make_servers(folder: Path) -> list[Daemon]:
                 [*zones, *twins, load_zone("types.test"), sig0_zone(folder / "keys")])
     bind.grants.append('grant "*.sig0.test." zonesub ANY;')
     kdc = Kdc(folder, {user: folder / f"keys/{user}.keytab" for user in ("alice", "bob")})
+    signed = SignedBind(folder, common)
     return [
+        signed,
+        Forger(folder, common, signed),
         bind,
         kdc,
         KeyedBind(folder, [*common, keys["readonly"]], zones[1:3], kdc),
