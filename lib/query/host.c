@@ -88,6 +88,8 @@ sares_status sr_host_lookup_start(sr_host_lookup *lookup, sares_request *request
         } else {
             status = lookup->host->status = started;
             lookup->host->error = sares_status_text(started);
+            if (flags & SARES_QUERY_VALIDATE)
+                lookup->host->dnssec = SARES_DNSSEC_INDETERMINATE;
         }
     }
     return lookup->pending > 0 ? SARES_OK : status;
