@@ -1,5 +1,5 @@
 /* Key files. The pieces of the input are a file, the name to look for, and optionally a K*.private
- * file, which makes the first its K*.key. */
+ * file, which makes the first its K*.key, with the stem of their file names. */
 #include "auth/key.h"
 #include "fuzz/fuzz.h"
 
@@ -9,6 +9,7 @@
 
 /* The seeds' secrets start so. Wherever a mutation moves that, no message may repeat it. */
 #define SECRET_START "SeCrEtSeCrEt"
+#define STEM_MAX 240
 
 static char folder[] = "/tmp/sares-fuzz-XXXXXX";
 
@@ -69,15 +70,15 @@ static void remove_folder(void)
     rmdir(folder);
 }
 
-static char *store(const char *suffix, sr_span contents)
+static char *store(const char *stem, const char *suffix, sr_span contents)
 {
     static bool made;
     if (!made)
         MUST(mkdtemp(folder) != NULL && atexit(remove_folder) == 0);
     made = true;
-    size_t size = sizeof folder + sizeof "/pair." + strlen(suffix);
+    size_t size = sizeof folder + strlen(stem) + strlen("/K.") + strlen(suffix);
     char *path = fuzz_alloc(size);
-    snprintf(path, size, "%s/pair.%s", folder, suffix);
+    snprintf(path, size, "%s/K%s.%s", folder, stem, suffix);
     FILE *file = fopen(path, "wb");
     MUST(file != NULL && fwrite(contents.data, 1, contents.len, file) == contents.len);
     MUST(fclose(file) == 0);
@@ -89,6 +90,9 @@ bool fuzz_one(sr_reader *input)
     sr_span file = fuzz_piece(input);
     const char *wanted = fuzz_text(fuzz_piece(input));
     sr_span private_half = fuzz_piece(input);
+    const char *stem = fuzz_text(fuzz_piece(input));
+    if (strchr(stem, '/') != NULL || strlen(stem) > STEM_MAX || strstr(stem, SECRET_START) != NULL)
+        return false;
     if (wanted[0] == '\0')
         wanted = NULL;
     sares_key *key;
@@ -97,7 +101,7 @@ bool fuzz_one(sr_reader *input)
     if (private_half.len == 0) {
         status = sares_key_parse(file.data, file.len, wanted, &key, &error);
     } else {
-        const char *paths[] = {store("key", file), store("private", private_half)};
+        const char *paths[] = {store(stem, "key", file), store(stem, "private", private_half)};
         status = sares_key_load(paths[1], wanted, &key, &error);
         MUST(unlink(paths[0]) == 0 && unlink(paths[1]) == 0);
     }

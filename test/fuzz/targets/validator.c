@@ -93,6 +93,45 @@ static void check_secure(const sares_reply *kept, const sares_reply *original, s
     MUST(answer.status == SARES_OK || answer.unfinished || has_denial(original->authority));
 }
 
+static sr_span canonical(const sares_record *records, size_t count)
+{
+    size_t capacity = 0;
+    for (size_t i = 0; i < count; i++)
+        capacity += SARES_NAME_MAX + SR_RECORD_FIXED_LEN + records[i].rdata_len;
+    uint8_t *form = fuzz_alloc(capacity);
+    size_t len;
+    MUST(sares_rrset_canonical(records, count, 0, form, capacity, &len) == SARES_OK);
+    return (sr_span){form, len};
+}
+
+/* The public calls, on the RRset that a section starts with and the record after it. */
+static void check_first_rrset(sares_section section, sares_section keys)
+{
+    const sares_record *first = section.records;
+    size_t count = 0;
+    while (count < section.count && first[count].type == first->type &&
+           first[count].rclass == first->rclass &&
+           sares_name_equal(first[count].owner, first->owner))
+        count++;
+    if (count == section.count)
+        return;
+    sares_record *reversed_twice = fuzz_alloc(2 * count * sizeof *first);
+    for (size_t i = 0; i < 2 * count; i++)
+        reversed_twice[i] = first[count - 1 - i % count];
+    MUST(same_bytes(canonical(first, count), canonical(reversed_twice, 2 * count)));
+
+    sares_verification result;
+    sares_error error;
+    if (!succeeded(sares_rrset_verify(first, count, first + count, keys.records, keys.count, NOW,
+                                      &result, &error),
+                   &error))
+        return;
+    MUST(is_signed(&(sares_record){first->owner, .type = first->type, .ttl = result.ttl},
+                   (sares_section){first + count, 1}));
+    for (size_t i = 0; i < count; i++)
+        MUST(result.ttl <= first[i].ttl);
+}
+
 static void on_validated(void *arg, const sares_error *error)
 {
     sares_status *status = arg;
@@ -149,6 +188,10 @@ bool fuzz_one(sr_reader *input)
     sares_validate_options options = {.anchor_text = fuzz_text(fuzz_piece(input)), .at_time = NOW};
     for (size_t i = 0; i < REPLIES_MAX; i++)
         replies[i] = fuzz_piece(input);
+    const sares_reply *answer = fuzz_reply(replies[0]);
+    const sares_reply *keys = fuzz_reply(replies[1]);
+    if (answer != NULL && keys != NULL)
+        check_first_rrset(answer->answer, keys->answer);
     right_signatures = 0;
     sares_error error;
     if (!succeeded(sares_validate_enable(client, &options, &error), &error))
