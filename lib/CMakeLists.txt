@@ -5,11 +5,13 @@ set_target_properties(sares_objects PROPERTIES
   POSITION_INDEPENDENT_CODE ON C_VISIBILITY_PRESET hidden)
 target_include_directories(sares_objects PRIVATE . ../include)
 target_compile_definitions(sares_objects PRIVATE OPENSSL_NO_DEPRECATED CARES_NO_DEPRECATED)
-target_compile_options(sares_objects PRIVATE ${SARES_WARNINGS})
+# The library calls its own public functions directly, not through the dynamic linker.
+target_compile_options(sares_objects PRIVATE ${SARES_WARNINGS} -fno-semantic-interposition -fno-plt)
 target_link_libraries(sares_objects PRIVATE sares::cares OpenSSL::Crypto Threads::Threads)
 
 add_library(sares SHARED $<TARGET_OBJECTS:sares_objects>)
 add_library(sares_static STATIC $<TARGET_OBJECTS:sares_objects>)
+target_link_options(sares PRIVATE LINKER:-Bsymbolic-functions)
 set_target_properties(sares PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
 set_target_properties(sares_static PROPERTIES OUTPUT_NAME sares EXPORT_NAME static)
 foreach(target sares sares_static)

@@ -32,36 +32,61 @@ typedef struct {
 /* Section 4.3.3. The names come from the key, which holds them in canonical form. */
 #define VARIABLES_MAX (2 * SARES_NAME_MAX + 18)
 
-static void write_timers(sr_writer *w, const tsig_fields *fields)
+#define TIMERS_LEN 8
+
+static uint8_t *put(uint8_t *out, const void *data, size_t len)
 {
-    sr_write_u48(w, (uint64_t)fields->time_signed);
-    sr_write_u16(w, fields->fudge);
+    return (uint8_t *)memcpy(out, data, len) + len;
 }
 
-static void write_variables(sr_writer *w, const sares_key *key, const tsig_fields *fields)
+/* These three are on the hot path, so the caller makes room, and each returns where it ended. */
+static uint8_t *put_timers(uint8_t *out, const tsig_fields *fields)
 {
-    sr_write(w, key->name, key->name_len);
-    sr_write_u16(w, SARES_CLASS_ANY);
-    sr_write_u32(w, 0);
-    sr_write(w, key->wire_algorithm, key->wire_algorithm_len);
-    write_timers(w, fields);
-    sr_write_u16(w, fields->error);
-    sr_write_u16(w, (uint16_t)fields->other.len);
+    sr_put_u48(out, (uint64_t)fields->time_signed);
+    sr_put_u16(out + TIME_LEN, fields->fudge);
+    return out + TIMERS_LEN;
 }
 
-static void write_tsig(sr_writer *w, const sares_key *key, const tsig_fields *fields)
+static uint8_t *put_variables(uint8_t *out, const sares_key *key, const tsig_fields *fields)
 {
-    sr_write(w, key->name, key->name_len);
-    sr_write_u16(w, SARES_TYPE_TSIG);
-    sr_write_u16(w, SARES_CLASS_ANY);
-    sr_write_u32(w, 0);
-    sr_write_u16(w, (uint16_t)(key->wire_algorithm_len + RDATA_FIXED_LEN + fields->mac.len));
-    sr_write(w, key->wire_algorithm, key->wire_algorithm_len);
-    write_timers(w, fields);
-    sr_write_u16(w, (uint16_t)fields->mac.len);
-    sr_write(w, fields->mac.data, fields->mac.len);
-    sr_write_u16(w, fields->original_id);
-    sr_write_u32(w, 0); /* a request has no Error and no Other Data */
+    static const uint8_t class_and_ttl[] = {0, SARES_CLASS_ANY, 0, 0, 0, 0};
+    out = put(out, key->name, key->name_len);
+    out = put(out, class_and_ttl, sizeof class_and_ttl);
+    out = put(out, key->wire_algorithm, key->wire_algorithm_len);
+    out = put_timers(out, fields);
+    sr_put_u32(out, (uint32_t)fields->error << 16 | (uint16_t)fields->other.len);
+    return out + 4;
+}
+
+static uint8_t *put_request_tsig(uint8_t *out, const sares_key *key, const tsig_fields *fields)
+{
+    static const uint8_t type_class_and_ttl[] = {0, SARES_TYPE_TSIG, 0, SARES_CLASS_ANY, 0, 0, 0,
+                                                 0};
+    out = put(out, key->name, key->name_len);
+    out = put(out, type_class_and_ttl, sizeof type_class_and_ttl);
+    sr_put_u16(out, (uint16_t)(key->wire_algorithm_len + RDATA_FIXED_LEN + fields->mac.len));
+    out = put(out + 2, key->wire_algorithm, key->wire_algorithm_len);
+    out = put_timers(out, fields);
+    sr_put_u16(out, (uint16_t)fields->mac.len);
+    out = put(out + 2, fields->mac.data, fields->mac.len);
+    sr_put_u16(out, fields->original_id);
+    sr_put_u32(out + 2, 0); /* no Error and no Other Data */
+    return out + 6;
+}
+
+/* Servers nearly always send a name exactly as we did. */
+static inline bool read_expected_name(sr_reader *r, const uint8_t *expected, size_t len,
+                                      bool may_be_compressed)
+{
+    if (sr_reader_left(r) >= len && memcmp(r->data + r->at, expected, len) == 0)
+        return sr_read_span(r, len).len > 0;
+    if (!may_be_compressed)
+        return sares_name_equal(sr_read_plain_name(r), expected);
+    uint8_t name[SARES_NAME_MAX];
+    sr_reader walk = *r;
+    sr_read_name(&walk, name);
+    *r = walk;
+    return sares_name_equal(name, expected);
 }
 
 /* Finds the TSIG record, which must be the only one and the last (5.2). SARES_EREPLY_KEY still
@@ -77,13 +102,12 @@ static sares_status read_tsig(const sares_key *key, sr_span message, sr_outline 
         return SARES_EREPLY_FORMAT;
 
     sr_reader r = {.data = message.data, .len = message.len, .at = outline->last_record_at};
-    uint8_t name[SARES_NAME_MAX];
-    sr_read_name(&r, name);
+    bool same_key = read_expected_name(&r, key->name, key->name_len, true);
     sr_read_u16(&r);
     uint16_t rclass = sr_read_u16(&r);
     uint32_t ttl = sr_read_u32(&r);
     sr_read_u16(&r); /* the outline has shown that the data runs to the end */
-    const uint8_t *algorithm = sr_read_plain_name(&r);
+    same_key &= read_expected_name(&r, key->wire_algorithm, key->wire_algorithm_len, false);
     fields->time_signed = (int64_t)sr_read_u48(&r);
     fields->fudge = sr_read_u16(&r);
     fields->mac = sr_read_span(&r, sr_read_u16(&r));
@@ -93,9 +117,7 @@ static sares_status read_tsig(const sares_key *key, sr_span message, sr_outline 
     if (!sr_reader_done(&r) || rclass != SARES_CLASS_ANY || ttl != 0 ||
         fields->mac.len > SR_MAC_MAX)
         return SARES_EREPLY_FORMAT;
-    if (!sares_name_equal(name, key->name) || !sares_name_equal(algorithm, key->wire_algorithm))
-        return SARES_EREPLY_KEY;
-    return SARES_OK;
+    return same_key ? SARES_OK : SARES_EREPLY_KEY;
 }
 
 static void keep_mac(sr_mac *kept, sr_span mac)
@@ -164,21 +186,20 @@ size_t sares_tsig_overhead(const sares_key *key)
            key->mac_size;
 }
 
-/* The variables are shorter than the record, so they can borrow its place. */
+/* `w` has room for sares_tsig_overhead more. The variables are shorter than the record, so they can
+ * borrow its place. */
 static sares_status append_tsig(sares_tsig *tsig, sr_writer *w, int64_t now)
 {
-    size_t len = w->len;
     tsig_fields fields = {
         .time_signed = now, .fudge = tsig->key->fudge_s, .original_id = sr_get_u16(w->data)};
-    write_variables(w, tsig->key, &fields);
+    const uint8_t *end = put_variables(w->data + w->len, tsig->key, &fields);
     sares_status status =
-        sr_key_sign(tsig->key, &(sr_span){w->data, w->len}, 1, &tsig->request_mac);
+        sr_key_sign(tsig->key, &(sr_span){w->data, (size_t)(end - w->data)}, 1, &tsig->request_mac);
     if (status != SARES_OK)
         return status;
     fields.mac = (sr_span){tsig->request_mac.data, tsig->request_mac.len};
-    w->len = len;
-    write_tsig(w, tsig->key, &fields);
-    return w->failed ? SARES_ETOOBIG : SARES_OK;
+    w->len = (size_t)(put_request_tsig(w->data + w->len, tsig->key, &fields) - w->data);
+    return SARES_OK;
 }
 
 sares_status sares_tsig_sign(sares_tsig *tsig, uint8_t *message, size_t *len, size_t capacity,
@@ -274,31 +295,23 @@ static void report_fields(const tsig_fields *fields, sares_tsig_info *info)
 static sares_status check_mac(const sares_tsig *tsig, bool first, sr_span message,
                               const sr_outline *outline, const tsig_fields *fields)
 {
-    uint8_t head[2 + SR_MAC_MAX + SR_HEADER_LEN];
-    sr_writer h = sr_writer_over(head, sizeof head);
     const sr_mac *chained = first ? &tsig->request_mac : &tsig->prior_mac;
-    if (chained->len > 0)
-        sr_write_u16(&h, (uint16_t)chained->len);
-    sr_write(&h, chained->data, chained->len);
-    size_t chained_len = h.len;
-    sr_header header = outline->header;
-    header.id = fields->original_id;
-    header.arcount--;
-    sr_write_header(&h, header);
-
+    uint8_t chained_size[2];
+    sr_put_u16(chained_size, (uint16_t)chained->len);
+    uint8_t header[SR_HEADER_LEN];
+    memcpy(header, message.data, sizeof header);
+    sr_put_u16(header, fields->original_id);
+    sr_put_u16(header + SR_AT_ARCOUNT, (uint16_t)(outline->header.arcount - 1));
     uint8_t variables[VARIABLES_MAX];
-    sr_writer v = sr_writer_over(variables, sizeof variables);
-    if (first)
-        write_variables(&v, tsig->key, fields);
-    else
-        write_timers(&v, fields);
-
+    const uint8_t *end =
+        first ? put_variables(variables, tsig->key, fields) : put_timers(variables, fields);
     const sr_span parts[] = {
-        {head, chained_len},
+        {chained_size, chained->len > 0 ? sizeof chained_size : 0},
+        {chained->data, chained->len},
         {tsig->unsigned_messages.data, first ? 0 : tsig->unsigned_messages.len},
-        {head + chained_len, SR_HEADER_LEN},
+        {header, sizeof header},
         {message.data + SR_HEADER_LEN, outline->last_record_at - SR_HEADER_LEN},
-        {variables, v.len},
+        {variables, (size_t)(end - variables)},
         fields->other};
     return sr_key_check(tsig->key, parts, SR_COUNT(parts), fields->mac);
 }

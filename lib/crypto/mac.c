@@ -10,11 +10,18 @@
 #include <stdlib.h>
 #include <string.h>
 
+#define COALESCED_MAX 768
+
 /* Keying a context costs more than a MAC, so keyed ones are kept. A thread takes a spare for the
  * length of one computation, or copies the master if all are taken. */
+typedef struct {
+    atomic_bool taken;
+    EVP_MAC_CTX *context;
+} spare;
+
 struct sr_hmac {
     EVP_MAC_CTX *master;
-    _Atomic(EVP_MAC_CTX *) spares[8];
+    spare spares[8];
 };
 
 sares_status sr_hmac_new(const char *digest, sr_span secret, sr_hmac **hmac)
@@ -40,42 +47,55 @@ void sr_hmac_free(sr_hmac *hmac)
     if (hmac == NULL)
         return;
     for (size_t i = 0; i < SR_COUNT(hmac->spares); i++)
-        EVP_MAC_CTX_free(atomic_load(&hmac->spares[i]));
+        EVP_MAC_CTX_free(hmac->spares[i].context);
     EVP_MAC_CTX_free(hmac->master);
     free(hmac);
 }
 
-static EVP_MAC_CTX *take_context(sr_hmac *hmac)
+static spare *take_spare(sr_hmac *hmac)
 {
-    for (size_t i = 0; i < SR_COUNT(hmac->spares); i++) {
-        EVP_MAC_CTX *context = atomic_exchange(&hmac->spares[i], NULL);
-        if (context != NULL)
-            return context;
-    }
-    return EVP_MAC_CTX_dup(hmac->master);
+    for (size_t i = 0; i < SR_COUNT(hmac->spares); i++)
+        if (!atomic_exchange_explicit(&hmac->spares[i].taken, true, memory_order_acquire))
+            return &hmac->spares[i];
+    return NULL;
 }
 
-static void return_context(sr_hmac *hmac, EVP_MAC_CTX *context)
+/* A call into OpenSSL costs more than copying a small part, so those are joined first. */
+static bool feed(EVP_MAC_CTX *context, const sr_span *parts, size_t count)
 {
-    for (size_t i = 0; context != NULL && i < SR_COUNT(hmac->spares); i++)
-        context = atomic_exchange(&hmac->spares[i], context);
-    EVP_MAC_CTX_free(context);
+    uint8_t joined[COALESCED_MAX];
+    size_t len = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (count > 1 && parts[i].len <= sizeof joined - len) {
+            if (parts[i].len > 0)
+                memcpy(joined + len, parts[i].data, parts[i].len);
+            len += parts[i].len;
+            continue;
+        }
+        if ((len > 0 && EVP_MAC_update(context, joined, len) != 1) ||
+            EVP_MAC_update(context, parts[i].data, parts[i].len) != 1)
+            return false;
+        len = 0;
+    }
+    return len == 0 || EVP_MAC_update(context, joined, len) == 1;
 }
 
 sares_status sr_hmac_compute(sr_hmac *hmac, const sr_span *parts, size_t count,
                              uint8_t mac[SR_DIGEST_MAX])
 {
-    EVP_MAC_CTX *context = take_context(hmac);
-    bool ok = context != NULL && EVP_MAC_init(context, NULL, 0, NULL) == 1;
-    for (size_t i = 0; ok && i < count; i++)
-        ok = parts[i].len == 0 || EVP_MAC_update(context, parts[i].data, parts[i].len) == 1;
+    spare *own = take_spare(hmac);
+    EVP_MAC_CTX *context =
+        own != NULL && own->context != NULL ? own->context : EVP_MAC_CTX_dup(hmac->master);
     size_t len;
-    if (!ok || EVP_MAC_final(context, mac, &len, SR_DIGEST_MAX) != 1) {
+    bool ok = context != NULL && EVP_MAC_init(context, NULL, 0, NULL) == 1 &&
+              feed(context, parts, count) && EVP_MAC_final(context, mac, &len, SR_DIGEST_MAX) == 1;
+    if (!ok || own == NULL)
         EVP_MAC_CTX_free(context);
-        return SARES_ECRYPTO;
+    if (own != NULL) {
+        own->context = ok ? context : NULL;
+        atomic_store_explicit(&own->taken, false, memory_order_release);
     }
-    return_context(hmac, context);
-    return SARES_OK;
+    return ok ? SARES_OK : SARES_ECRYPTO;
 }
 
 /* `xof_len` is the output length of an extendable-output function, and 0 for other digests. */
@@ -112,7 +132,12 @@ sares_status sr_cshake128(const uint8_t custom[16], sr_span input, uint8_t *out,
 
 bool sr_equal_constant_time(const uint8_t *a, const uint8_t *b, size_t len)
 {
-    return CRYPTO_memcmp(a, b, len) == 0;
+    /* OpenSSL has a fast path for exactly 16 octets. Every piece is compared, whatever the others.
+     */
+    int differs = 0;
+    for (size_t at = 0; at < len; at += 16)
+        differs |= CRYPTO_memcmp(a + at, b + at, len - at < 16 ? len - at : 16);
+    return differs == 0;
 }
 
 sares_status sr_random(void *out, size_t len)

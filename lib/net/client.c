@@ -52,6 +52,7 @@ static void advance(sares_client *client)
     sr_resolver_advance(client->resolver);
     sr_direct_advance(&client->direct);
     sr_exchanges_deliver(client);
+    sr_resolver_flush(client->resolver);
 }
 
 static void cancel_everything(sares_client *client)
@@ -213,6 +214,7 @@ sares_status sares_client_process(sares_client *client, int fd, bool readable, b
 
 static void poll_once(sares_client *client, int limit_ms)
 {
+    sr_resolver_flush(client->resolver);
     int wait_ms = sares_client_timeout_ms(client);
     if (wait_ms < 0)
         return;

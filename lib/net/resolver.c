@@ -3,12 +3,12 @@
 #include "net/client.h"
 #include "net/clock.h"
 #include "net/seam.h"
-#include "wire/encoding.h"
 
 #include <stdlib.h>
 
 #define DEFAULT_IN_FLIGHT 128
 #define ROUNDS 3
+#define BATCHING_FROM 16 /* queries in flight */
 #define ONE_SERVER_TRY_MS 1000
 #define MANY_SERVERS_TRY_MS 400
 
@@ -16,9 +16,9 @@
 #define RCODE_FINISH SARES_RCODE_NOTZONE
 
 /* A ticket is a slot's index and how often it has been used, so a late reply cannot reach the
- * slot's next exchange. The stand-in's name is the ticket in hexadecimal. */
-#define TICKET_LEN 6
-#define STAND_IN_LEN (1 + 2 * TICKET_LEN + 1 + 4)
+ * slot's next exchange. The stand-in's name is the ticket, a letter for every four bits. */
+#define TICKET_LETTERS 12
+#define STAND_IN_LEN (1 + TICKET_LETTERS + 1 + 4)
 
 /* c-ares cannot cancel one query, so a stand-in may outlive its exchange and keeps the slot. */
 typedef struct slot {
@@ -57,26 +57,20 @@ static sr_exchange *ticket_holder(sr_resolver *resolver, uint64_t ticket)
 
 static sr_span write_stand_in(uint8_t question[STAND_IN_LEN], uint64_t ticket)
 {
-    uint8_t bytes[TICKET_LEN];
-    sr_writer w = sr_writer_over(bytes, sizeof bytes);
-    sr_write_u48(&w, ticket);
-    w = sr_writer_over(question, STAND_IN_LEN);
-    sr_write_u8(&w, 2 * TICKET_LEN);
-    sr_write_hex(&w, (sr_span){bytes, sizeof bytes});
-    sr_write_question(&w, SR_ROOT, SARES_TYPE_A, SARES_CLASS_IN);
-    return (sr_span){question, w.len};
+    static const uint8_t root_type_and_class[] = {0, 0, SARES_TYPE_A, 0, SARES_CLASS_IN};
+    question[0] = TICKET_LETTERS;
+    for (size_t i = TICKET_LETTERS; i > 0; i--, ticket >>= 4)
+        question[i] = (uint8_t)('a' + (ticket & 15));
+    memcpy(question + 1 + TICKET_LETTERS, root_type_and_class, sizeof root_type_and_class);
+    return (sr_span){question, STAND_IN_LEN};
 }
 
 static bool read_stand_in(sr_span message, uint64_t *ticket)
 {
-    uint8_t bytes[TICKET_LEN];
-    sr_writer w = sr_writer_over(bytes, sizeof bytes);
-    if (message.len < SR_HEADER_LEN + STAND_IN_LEN ||
-        !sr_decode_hex(&w, (const char *)message.data + SR_HEADER_LEN + 1, 2 * sizeof bytes))
-        return false;
-    sr_reader r = sr_reader_over(bytes, w.len);
-    *ticket = sr_read_u48(&r);
-    return !r.failed;
+    *ticket = 0;
+    for (size_t i = 1; message.len >= SR_HEADER_LEN + STAND_IN_LEN && i <= TICKET_LETTERS; i++)
+        *ticket = *ticket << 4 | ((message.data[SR_HEADER_LEN + i] - 1U) & 15);
+    return message.len >= SR_HEADER_LEN + STAND_IN_LEN;
 }
 
 /* Leftover stand-ins can use up the slots, and then the queue waits for them. */
@@ -149,6 +143,7 @@ static void start(sr_exchange *exchange)
     s->resolver = resolver;
     s->exchange = exchange;
     exchange->carrier = s;
+    resolver->seam.batching |= resolver->lane.active >= BATCHING_FROM;
     send_stand_in(s);
 }
 
@@ -347,8 +342,17 @@ void sr_resolver_advance(sr_resolver *resolver)
     sr_exchanges_start(&resolver->lane);
 }
 
+/* c-ares learns of a failed batch when it next reads that socket, so it is made to. */
+void sr_resolver_flush(sr_resolver *resolver)
+{
+    for (int fd; (fd = sr_seam_end_batch(&resolver->seam)) >= 0;)
+        ares_process_fd(resolver->channel, fd, ARES_SOCKET_BAD);
+}
+
 int64_t sr_resolver_timeout_ms(sr_resolver *resolver)
 {
+    if (resolver->seam.batching)
+        return 0;
     struct timeval wait;
     if (ares_timeout(resolver->channel, NULL, &wait) == NULL)
         return SR_NEVER;

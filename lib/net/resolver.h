@@ -18,6 +18,7 @@ void sr_resolver_submit(sr_resolver *resolver, sr_exchange *exchange);
 /* For the event loop. An `fd` of -1 handles only the timers. */
 void sr_resolver_process(sr_resolver *resolver, int fd, bool readable, bool writable);
 void sr_resolver_advance(sr_resolver *resolver);
+void sr_resolver_flush(sr_resolver *resolver); /* under load, datagrams wait for this */
 int64_t sr_resolver_timeout_ms(sr_resolver *resolver);
 
 #endif

@@ -16,6 +16,7 @@ typedef struct {
     sr_writer frame;     /* the part of a TCP frame that c-ares has written so far */
     bool owes_last_byte; /* see write_stream */
     sr_span undelivered; /* the part of a TCP frame that c-ares has yet to read */
+    int batch_error;     /* for the next read */
     bool broken;
 } seam_socket;
 
@@ -185,8 +186,21 @@ static ssize_t write_datagram(sr_seam *seam, seam_socket *s, sr_span message)
     sares_status status = seam->handlers->outgoing(seam, &s->session, message);
     if (status != SARES_OK)
         return fail(seam, &s->session.socket.server, status);
-    sr_io io = sr_socket_flush(&s->session.socket);
+    sr_io io = seam->batching ? SR_IO_DONE : sr_socket_flush(&s->session.socket);
     return io == SR_IO_DONE ? (ssize_t)message.len : stall(seam, s, io);
+}
+
+int sr_seam_end_batch(sr_seam *seam)
+{
+    seam->batching = false;
+    SR_LIST_EACH (node, &seam->sockets) {
+        seam_socket *s = SR_CONTAINER(node, seam_socket, link);
+        if (!s->session.socket.tcp && sr_socket_flush(&s->session.socket) == SR_IO_FAILED) {
+            s->batch_error = errno;
+            return s->session.socket.fd;
+        }
+    }
+    return -1;
 }
 
 /* c-ares stops watching for writability once it has written everything. So while a signed frame is
@@ -266,6 +280,11 @@ bool sr_seam_read_lingering(sr_seam *seam, int fd)
 static ssize_t read_bytes(sr_seam *seam, seam_socket *s, void *buffer, size_t capacity)
 {
     bool tcp = s->session.socket.tcp;
+    if (s->batch_error != 0) {
+        errno = s->batch_error;
+        s->batch_error = 0;
+        return stall(seam, s, SR_IO_FAILED);
+    }
     if (s->undelivered.len == 0) {
         uint8_t *message;
         size_t len;

@@ -32,6 +32,7 @@ struct sr_seam {
     sr_policy *policy;
     pthread_mutex_t *lock; /* held while a hook runs; NULL if only one thread can be there */
     sr_list sockets, lingering;
+    bool batching; /* set by the owner: datagrams are held until sr_seam_end_batch */
 };
 
 void sr_seam_init(sr_seam *seam, const sr_seam_handlers *handlers, sr_policy *policy,
@@ -42,6 +43,10 @@ sares_status sr_seam_install(sr_seam *seam, ares_channel channel, sares_error *e
 
 /* Passes late replies to the `incoming` handler. False if `fd` is not a lingering socket. */
 bool sr_seam_read_lingering(sr_seam *seam, int fd);
+
+/* Sends what was held. Call it until it returns -1: any other result is a socket that failed, whose
+ * next read reports that. */
+int sr_seam_end_batch(sr_seam *seam);
 
 /* Whether c-ares has a TCP socket open. */
 bool sr_seam_has_stream(sr_seam *seam);

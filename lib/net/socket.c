@@ -3,11 +3,14 @@
 #include <errno.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
+#include <netinet/udp.h>
 #include <stdlib.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
 #define PREFIX_LEN 2
+#define SEGMENTS_MAX 32
+#define SEGMENT_LEN_MAX 1200
 
 bool sr_socket_open(sr_socket *s, int family, bool tcp)
 {
@@ -17,9 +20,14 @@ bool sr_socket_open(sr_socket *s, int family, bool tcp)
         return false;
     }
     s->fd = socket(family, (tcp ? SOCK_STREAM : SOCK_DGRAM) | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
-    if (s->fd >= 0 && tcp)
+    if (s->fd < 0)
+        return false;
+    /* A kernel without the option would ignore it in a send, and join the datagrams into one. */
+    s->no_segmenting =
+        tcp || getsockopt(s->fd, SOL_UDP, UDP_SEGMENT, &(int){0}, &(socklen_t){sizeof(int)}) != 0;
+    if (tcp)
         setsockopt(s->fd, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
-    return s->fd >= 0;
+    return true;
 }
 
 bool sr_socket_bind(sr_socket *s, const sr_address *source)
@@ -107,13 +115,12 @@ uint8_t *sr_socket_reserve(sr_socket *s, size_t capacity)
 {
     s->output.failed = false;
     uint8_t *room = sr_writer_room(&s->output, PREFIX_LEN + capacity);
-    return room != NULL && s->tcp ? room + PREFIX_LEN : room;
+    return room != NULL ? room + PREFIX_LEN : NULL;
 }
 
 void sr_socket_commit(sr_socket *s, size_t len)
 {
-    if (s->tcp)
-        sr_write_u16(&s->output, (uint16_t)len);
+    sr_write_u16(&s->output, (uint16_t)len);
     s->output.len += len;
 }
 
@@ -122,22 +129,54 @@ static bool should_wait(void)
     return errno == EAGAIN || errno == EINTR;
 }
 
+/* Sends the next queued datagram, and in the same call those after it that have its length: Linux
+ * then takes them through its network stack as one. Returns false with errno set. */
+static bool send_datagrams(sr_socket *s)
+{
+    sr_reader queue = {.data = s->output.data, .len = s->output.len, .at = s->output_sent};
+    uint16_t len = sr_get_u16(queue.data + queue.at);
+    struct iovec run[SEGMENTS_MAX];
+    size_t most = s->no_segmenting || len > SEGMENT_LEN_MAX ? 1 : SEGMENTS_MAX;
+    struct msghdr header = {.msg_iov = run};
+    while (header.msg_iovlen < most && sr_read_u16(&queue) == len && !queue.failed)
+        run[header.msg_iovlen++] = (struct iovec){(void *)sr_read_span(&queue, len).data, len};
+    size_t count = header.msg_iovlen;
+    union {
+        char room[CMSG_SPACE(sizeof len)];
+        struct cmsghdr segment;
+    } control = {{0}};
+    control.segment = (struct cmsghdr){CMSG_LEN(sizeof len), SOL_UDP, UDP_SEGMENT};
+    memcpy(CMSG_DATA(&control.segment), &len, sizeof len);
+    header.msg_control = &control;
+    header.msg_controllen = sizeof control;
+    bool sent =
+        (count == 1 ? send(s->fd, queue.data + s->output_sent + PREFIX_LEN, len, MSG_NOSIGNAL)
+                    : sendmsg(s->fd, &header, MSG_NOSIGNAL)) >= 0 ||
+        should_wait() || errno == ENOBUFS;
+    if (!sent && count > 1 && errno != ECONNREFUSED) {
+        s->no_segmenting = true;
+        return true;
+    }
+    s->output_sent += count * (PREFIX_LEN + (size_t)len);
+    return sent;
+}
+
 sr_io sr_socket_flush(sr_socket *s)
 {
-    sr_io result = SR_IO_DONE;
-    while (s->output_sent < s->output.len) {
+    bool ok = true;
+    while (ok && s->output_sent < s->output.len) {
+        if (!s->tcp) {
+            ok = send_datagrams(s);
+            continue;
+        }
         ssize_t sent = send(s->fd, s->output.data + s->output_sent, s->output.len - s->output_sent,
                             MSG_NOSIGNAL);
-        if (sent < 0 && s->tcp)
+        if (sent < 0)
             return should_wait() ? SR_IO_WAIT : SR_IO_FAILED;
-        if (sent < 0) {
-            result = should_wait() || errno == ENOBUFS ? SR_IO_DONE : SR_IO_FAILED;
-            break;
-        }
         s->output_sent += (size_t)sent;
     }
     s->output.len = s->output_sent = 0;
-    return result;
+    return ok ? SR_IO_DONE : SR_IO_FAILED;
 }
 
 static sr_io read_until(sr_socket *s, size_t goal, int flags)

@@ -18,7 +18,8 @@ typedef struct {
     bool tcp;
     sr_address server;
     char server_text[SARES_ADDRESS_TEXT_MAX];
-    sr_writer output; /* with TCP's length prefixes */
+    bool no_segmenting; /* the system has refused to split datagrams for us */
+    sr_writer output;   /* messages, each after its length */
     size_t output_sent;
     uint8_t *input; /* room for the largest message after a length prefix */
     size_t input_len;

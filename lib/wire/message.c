@@ -6,23 +6,15 @@
 #define EDNS_UDP_SIZE 1232
 #define EDNS_DO 0x8000
 
-sr_header sr_read_header(sr_reader *r)
-{
-    sr_span s = sr_read_span(r, SR_HEADER_LEN);
-    if (s.len == 0)
-        return (sr_header){0};
-    return (sr_header){sr_get_u16(s.data),     sr_get_u16(s.data + 2), sr_get_u16(s.data + 4),
-                       sr_get_u16(s.data + 6), sr_get_u16(s.data + 8), sr_get_u16(s.data + 10)};
-}
-
 void sr_write_header(sr_writer *w, sr_header header)
 {
-    sr_write_u16(w, header.id);
-    sr_write_u16(w, header.flags);
-    sr_write_u16(w, header.qdcount);
-    sr_write_u16(w, header.ancount);
-    sr_write_u16(w, header.nscount);
-    sr_write_u16(w, header.arcount);
+    uint8_t *out = sr_writer_room(w, SR_HEADER_LEN);
+    if (out == NULL)
+        return;
+    sr_put_u32(out, (uint32_t)header.id << 16 | header.flags);
+    sr_put_u32(out + 4, (uint32_t)header.qdcount << 16 | header.ancount);
+    sr_put_u32(out + 8, (uint32_t)header.nscount << 16 | header.arcount);
+    w->len += SR_HEADER_LEN;
 }
 
 bool sr_message_outline(sr_span message, sr_outline *outline)
@@ -40,9 +32,11 @@ bool sr_message_outline(sr_span message, sr_outline *outline)
     for (unsigned i = 0; i < count && !r.failed; i++) {
         outline->last_record_at = r.at;
         sr_skip_name(&r);
-        type = sr_read_u16(&r);
-        sr_read_span(&r, 6);
-        sr_read_span(&r, sr_read_u16(&r));
+        sr_span fixed = sr_read_span(&r, SR_RECORD_FIXED_LEN);
+        if (fixed.len == 0)
+            break;
+        type = sr_get_u16(fixed.data);
+        sr_read_span(&r, sr_get_u16(fixed.data + 8));
         outline->tsig_count += type == SARES_TYPE_TSIG;
     }
     outline->last_type = header.arcount > 0 ? type : 0;
@@ -84,10 +78,10 @@ void sr_write_question(sr_writer *w, const uint8_t *name, uint16_t type, uint16_
 
 void sr_write_opt(sr_writer *w, bool dnssec_ok)
 {
-    sr_write_record(w, &(sares_record){.owner = SR_ROOT,
-                                       .type = SARES_TYPE_OPT,
-                                       .rclass = EDNS_UDP_SIZE,
-                                       .ttl = dnssec_ok ? EDNS_DO : 0});
+    uint8_t opt[SR_OPT_LEN] = {0, 0, SARES_TYPE_OPT};
+    sr_put_u16(opt + 3, EDNS_UDP_SIZE);
+    sr_put_u32(opt + 5, dnssec_ok ? EDNS_DO : 0);
+    sr_write(w, opt, sizeof opt);
 }
 
 void sr_write_record(sr_writer *w, const sares_record *record)

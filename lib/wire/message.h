@@ -41,7 +41,15 @@ typedef struct {
     unsigned tsig_count;
 } sr_outline;
 
-sr_header sr_read_header(sr_reader *r);
+static inline sr_header sr_read_header(sr_reader *r)
+{
+    sr_span s = sr_read_span(r, SR_HEADER_LEN);
+    if (s.len == 0)
+        return (sr_header){0};
+    return (sr_header){sr_get_u16(s.data),     sr_get_u16(s.data + 2), sr_get_u16(s.data + 4),
+                       sr_get_u16(s.data + 6), sr_get_u16(s.data + 8), sr_get_u16(s.data + 10)};
+}
+
 void sr_write_header(sr_writer *w, sr_header header);
 
 /* False unless the counted records fill `message` exactly. */

@@ -3,8 +3,6 @@
 #include "base/ascii.h"
 #include "base/error.h"
 
-#define POINTER 0xC0
-
 size_t sares_name_len(const uint8_t *name)
 {
     const uint8_t *end = name;
@@ -62,8 +60,8 @@ size_t sr_read_name(sr_reader *r, uint8_t name[SARES_NAME_MAX])
     while (!walk.failed) {
         size_t start = walk.at;
         uint8_t size = sr_read_u8(&walk);
-        if (size >= POINTER) {
-            size_t target = (size_t)(size - POINTER) << 8 | sr_read_u8(&walk);
+        if (size >= SR_POINTER) {
+            size_t target = (size_t)(size - SR_POINTER) << 8 | sr_read_u8(&walk);
             if (jumps++ == 0)
                 *r = walk;
             /* No name needs more pointers than it can have labels. */
@@ -88,32 +86,6 @@ size_t sr_read_name(sr_reader *r, uint8_t name[SARES_NAME_MAX])
     return 1;
 }
 
-/* Steps over plain labels and returns the octet that ends them: 0, or the first of a pointer. */
-static uint8_t skip_labels(sr_reader *r)
-{
-    size_t start = r->at;
-    uint8_t size;
-    while ((size = sr_read_u8(r)) != 0 && size <= SR_LABEL_MAX)
-        sr_read_span(r, size);
-    if (r->at - start > SARES_NAME_MAX || (size != 0 && size < POINTER))
-        r->failed = true;
-    return size;
-}
-
-const uint8_t *sr_read_plain_name(sr_reader *r)
-{
-    size_t start = r->at;
-    if (skip_labels(r) != 0)
-        r->failed = true;
-    return r->failed ? SR_ROOT : r->data + start;
-}
-
-void sr_skip_name(sr_reader *r)
-{
-    if (skip_labels(r) != 0)
-        sr_read_u8(r);
-}
-
 int sr_unescape(const char *text, size_t len, size_t *at)
 {
     char c = text[(*at)++];
@@ -130,22 +102,31 @@ int sr_unescape(const char *text, size_t len, size_t *at)
     return (int)value;
 }
 
-static const char *write_label(sr_writer *w, const char *text, size_t len, size_t *at)
+static const char *write_label(sr_writer *w, const char *text, size_t len, size_t *position)
 {
-    uint8_t label[SR_LABEL_MAX];
-    uint8_t size = 0;
-    while (*at < len && text[*at] != '.') {
-        if ((uint8_t)text[*at] <= ' ')
+    uint8_t label[1 + SR_LABEL_MAX];
+    size_t size = 0;
+    size_t at = *position;
+    while (at < len && text[at] != '.') {
+        int c = (uint8_t)text[at];
+        if (c <= ' ')
             return "it holds an unescaped space or control character";
-        int c = sr_unescape(text, len, at);
+        if (c != '\\') {
+            at++;
+        } else {
+            *position = at;
+            c = sr_unescape(text, len, position);
+            at = *position;
+        }
         if (c < 0)
             return "it holds a broken escape";
         if (size == SR_LABEL_MAX)
             return "a label is longer than 63 octets";
-        label[size++] = (uint8_t)c;
+        label[++size] = (uint8_t)c;
     }
-    sr_write_u8(w, size);
-    sr_write(w, label, size);
+    *position = at;
+    label[0] = (uint8_t)size;
+    sr_write(w, label, 1 + size);
     return size == 0 ? "a label is empty" : NULL;
 }
 

@@ -8,17 +8,42 @@
 #include <sares/name.h>
 
 #define SR_LABEL_MAX 63
+#define SR_POINTER 0xC0 /* the top bits of a compression pointer */
 #define SR_ROOT ((const uint8_t *)"")
 
 /* Expands the name at the cursor, which must be over the message from its first byte. Returns
  * the name's length; on failure, the root's. */
 size_t sr_read_name(sr_reader *r, uint8_t name[SARES_NAME_MAX]);
 
+/* Steps over plain labels and returns the octet that ends them: 0, or the first of a pointer. These
+ * three are inline so that a parser's cursor can stay in registers. */
+static inline uint8_t sr_skip_labels(sr_reader *r)
+{
+    size_t at = r->at;
+    while (at < r->len && (uint8_t)(r->data[at] - 1) < SR_LABEL_MAX)
+        at += 1 + (size_t)r->data[at];
+    r->failed |= at - r->at >= SARES_NAME_MAX;
+    sr_read_span(r, at - r->at);
+    uint8_t end = sr_read_u8(r);
+    r->failed |= end != 0 && end < SR_POINTER;
+    return end;
+}
+
 /* Borrows a name that may not be compressed. The root on failure. */
-const uint8_t *sr_read_plain_name(sr_reader *r);
+static inline const uint8_t *sr_read_plain_name(sr_reader *r)
+{
+    size_t start = r->at;
+    if (sr_skip_labels(r) != 0)
+        r->failed = true;
+    return r->failed ? SR_ROOT : r->data + start;
+}
 
 /* Steps over a name without following its pointer. */
-void sr_skip_name(sr_reader *r);
+static inline void sr_skip_name(sr_reader *r)
+{
+    if (sr_skip_labels(r) != 0)
+        sr_read_u8(r);
+}
 
 static inline void sr_write_name(sr_writer *w, const uint8_t *name)
 {

@@ -24,6 +24,18 @@ static inline void sr_put_u16(uint8_t *p, uint16_t value)
     p[1] = (uint8_t)value;
 }
 
+static inline void sr_put_u32(uint8_t *p, uint32_t value)
+{
+    sr_put_u16(p, (uint16_t)(value >> 16));
+    sr_put_u16(p + 2, (uint16_t)value);
+}
+
+static inline void sr_put_u48(uint8_t *p, uint64_t value)
+{
+    sr_put_u16(p, (uint16_t)(value >> 32));
+    sr_put_u32(p + 2, (uint32_t)value);
+}
+
 static inline sr_writer sr_writer_over(void *buffer, size_t capacity)
 {
     return (sr_writer){.data = buffer, .capacity = capacity, .fixed = true};
@@ -66,14 +78,16 @@ static inline void sr_write_u16(sr_writer *w, uint16_t value)
 
 static inline void sr_write_u32(sr_writer *w, uint32_t value)
 {
-    sr_write_u16(w, (uint16_t)(value >> 16));
-    sr_write_u16(w, (uint16_t)value);
+    uint8_t bytes[4];
+    sr_put_u32(bytes, value);
+    sr_write(w, bytes, sizeof bytes);
 }
 
 static inline void sr_write_u48(sr_writer *w, uint64_t value)
 {
-    sr_write_u16(w, (uint16_t)(value >> 32));
-    sr_write_u32(w, (uint32_t)value);
+    uint8_t bytes[6];
+    sr_put_u48(bytes, value);
+    sr_write(w, bytes, sizeof bytes);
 }
 
 /* Without the terminator. */

@@ -61,6 +61,21 @@ TEST(thousands_of_queries_queue_and_all_finish)
     }
 }
 
+TEST(a_batch_of_mixed_lengths_arrives_whole_and_fails_over)
+{
+    const char *closed_first = format("[::1]:%d,%s", port_of("HONEST"), address_of("HONEST"));
+    const char *lists[] = {address_of("HONEST"), closed_first};
+    for (size_t list = 0; list < COUNT(lists); list++) {
+        tally t = {client_for(NULL, .servers = lists[list], .timeout_ms = 30000)};
+        for (int i = 0; i < 60; i++)
+            start(&t, format("%0*d.batch%zu.test", 2 + i / 7 % 3, i, list));
+        CHECK_OK(sares_client_run(t.client));
+        CHECK_INT(t.succeeded, 60);
+        CHECK(count_of(log_lines("HONEST", format("batch%zu.test", list)), "udp verified") >= 60);
+        sares_client_free(t.client);
+    }
+}
+
 TEST(cancelling_works_on_the_network_and_in_the_queue)
 {
     tally t = {client_for("SCRIPTED", .max_in_flight = 1)};

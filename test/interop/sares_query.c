@@ -57,8 +57,10 @@ TEST(the_question_is_the_one_meant)
     /* BIND logs the RD bit as + or -, then S for a signature, and D for the DO bit. */
     query("BIND", "sha256", "plain.flags.example.test");
     query("BIND", "sha256", "--norecurse --dnssec other.flags.example.test");
-    CHECK_CONTAINS(log_lines("BIND", "query: plain.flags"), "IN A +SE(0) ");
-    CHECK_CONTAINS(log_lines("BIND", "query: other.flags"), "IN A -SE(0)D ");
+    CHECK_CONTAINS(log_lines("BIND", "query: plain.flags"),
+                   bind_is_9_18() ? "IN A +SE(0) " : "IN A +E(0)S ");
+    CHECK_CONTAINS(log_lines("BIND", "query: other.flags"),
+                   bind_is_9_18() ? "IN A -SE(0)D " : "IN A -E(0)SD ");
 }
 
 TEST(queries_and_transfers_exit_as_the_contract_says)
