@@ -3,6 +3,7 @@
 
 #include "base/error.h"
 #include "wire/rdata.h"
+#include "wire/types.h"
 
 #include <sares/hip.h>
 #include <stdlib.h>
@@ -10,7 +11,6 @@
 /* No amount of compression brings this much under the size of a message. */
 #define SECTION_MAX (2 << 20)
 #define TXT_STRING_MAX 255
-#define FIRST_META_TYPE 128
 #define ZONE_CLASS 0
 
 /* Sections 2.4 and 2.5. */
@@ -73,8 +73,7 @@ sares_status sares_update_set_class(sares_update *update, uint16_t rclass)
 static sares_status check_record(sares_update *update, bool has_data, const sares_record *record)
 {
     char type[SARES_MNEMONIC_MAX];
-    if (record->type == 0 || record->type == SARES_TYPE_OPT ||
-        (record->type >= FIRST_META_TYPE && record->type <= SARES_TYPE_ANY))
+    if (sr_type_is_pseudo(record->type))
         return SR_FAIL(&update->error, SARES_EINVAL, "%s: no zone holds records of type %s",
                        SR_NAME_TEXT(record->owner), sares_type_format(record->type, type));
     if (record->ttl > INT32_MAX)

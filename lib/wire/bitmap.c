@@ -35,7 +35,7 @@ bool sr_bitmap_has(sr_span bitmap, uint16_t type)
         uint8_t window = sr_read_u8(&r);
         sr_span bits = sr_read_counted(&r);
         if (window == type >> 8)
-            return has_bit(bits, type & 0xFFU);
+            return has_bit(bits, type & 0xFFU) && !sr_type_is_pseudo(type);
     }
     return false;
 }

@@ -7,7 +7,7 @@
 /* Whether the windows are whole, in order and without zeros at their end. Empty is valid. */
 bool sr_bitmap_valid(sr_span bitmap);
 
-/* Safe on any bytes, but meaningful only for a valid bitmap. */
+/* Ignores pseudo-types. Safe on any bytes, but meaningful only for a valid bitmap. */
 bool sr_bitmap_has(sr_span bitmap, uint16_t type);
 
 #endif

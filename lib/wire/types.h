@@ -41,6 +41,12 @@ static inline bool sr_type_has_text(const sr_type *row, uint16_t rclass)
            sr_type_fits_class(row, rclass);
 }
 
+/* Whether no zone can hold the type (RFC 6895 3.1). */
+static inline bool sr_type_is_pseudo(uint16_t type)
+{
+    return type == 0 || type == SARES_TYPE_OPT || (type >= 128 && type <= SARES_TYPE_ANY);
+}
+
 /* As sares_type_parse and sares_type_format. */
 uint16_t sr_token_type(sr_scanner *s, sr_token token);
 void sr_write_type(sr_writer *w, uint16_t type);
