@@ -83,6 +83,9 @@ static size_t open_descriptors(void)
 
 static bool take_record(void *arg, sares_role role, const sares_record *record)
 {
+    (void)arg;
+    (void)role;
+    (void)record;
     return true;
 }
 
