@@ -40,7 +40,8 @@ typedef struct sares_attach_options {
  * loop must be level-triggered. The hosts file and numeric names never reach a server, so TSIG does
  * not cover them: set ARES_OPT_LOOKUPS to "b" to leave the file out.
  *
- * On failure the channel is NOT protected: SARES_EBUSY if it has queries in flight, and
+ * With SARES_EBUSY the channel has queries in flight, and is left as it was. Any other failure
+ * leaves it without servers, so that a program that goes on regardless sends nothing unsigned.
  * SARES_EUNSUPPORTED if it has an event thread and sares was built with c-ares before 1.34. */
 SARES_API sares_status sares_attach(struct ares_channeldata *channel,
                                     const sares_attach_options *options,

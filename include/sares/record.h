@@ -99,8 +99,15 @@ SARES_API sares_status sares_record_parse(const char *text, const uint8_t *origi
                                           uint32_t default_ttl, sares_record **record,
                                           sares_error *error);
 
-/* Frees a record from sares_record_parse. Takes NULL. */
+/* Hands over a copy that holds its own owner and data. */
+SARES_API sares_status sares_record_copy(const sares_record *record, sares_record **copy);
+
+/* Frees a record from one of those two. Takes NULL. */
 SARES_API void sares_record_free(sares_record *record);
+
+/* Whether they are the same member of an RRset: the TTL does not count, nor the case of names that
+ * canonical form lowers (RFC 4034 6.2). */
+SARES_API bool sares_record_equal(const sares_record *a, const sares_record *b);
 
 /* Flags for sares_record_format. */
 enum {

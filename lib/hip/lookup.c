@@ -265,8 +265,9 @@ static void on_records(sr_lookup *lookup, const sares_error *error)
     hip_lookup *hip = SR_CONTAINER(lookup, hip_lookup, records);
     sares_status status = lookup->answer.status;
     bool absent = status == SARES_ENXDOMAIN && lookup->answer.aliases == 0;
-    bool foreign =
-        status == SARES_EREFUSED && lookup->refused_by_all && lookup->answer.aliases == 0;
+    bool foreign = status == SARES_EREFUSED && lookup->refused_by_all &&
+                   lookup->answer.aliases == 0 &&
+                   (error->authenticated || !(hip->query_flags & SARES_QUERY_VALIDATE));
     hip->some_name_is_absent |= absent;
     if (status == SARES_OK || (status == SARES_ENODATA && (hip->flags & SARES_HIP_FALLBACK))) {
         build_result(hip);
@@ -283,7 +284,10 @@ static void on_records(sr_lookup *lookup, const sares_error *error)
         sr_error_reword(&absence, "NXDOMAIN: no search domain has %s", SR_NAME_TEXT(hip->given));
         finish(hip, &absence);
     } else {
-        finish(hip, error);
+        sares_error last = *error;
+        if (last.dnssec == SARES_DNSSEC_SECURE && hip->skipped_unproven)
+            last.dnssec = SARES_DNSSEC_INSECURE;
+        finish(hip, &last);
     }
 }
 

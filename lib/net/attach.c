@@ -95,8 +95,8 @@ static sares_status set_policy(sr_policy *policy, const sares_attach_options *op
     return status == SARES_OK ? sr_config_policy(&same, policy, error) : status;
 }
 
-sares_status sares_attach(struct ares_channeldata *channel, const sares_attach_options *options,
-                          sares_attachment **attachment, sares_error *error)
+static sares_status attach(ares_channel channel, const sares_attach_options *options,
+                           sares_attachment **attachment, sares_error *error)
 {
     static const sr_seam_handlers handlers = {on_outgoing, on_incoming, on_failed, NULL};
     *attachment = NULL;
@@ -121,6 +121,15 @@ sares_status sares_attach(struct ares_channeldata *channel, const sares_attach_o
         *attachment = made;
     else
         sares_attachment_free(made);
+    return status;
+}
+
+sares_status sares_attach(struct ares_channeldata *channel, const sares_attach_options *options,
+                          sares_attachment **attachment, sares_error *error)
+{
+    sares_status status = attach(channel, options, attachment, error);
+    if (status != SARES_OK && status != SARES_EBUSY && channel != NULL)
+        ares_set_servers_ports(channel, NULL);
     return status;
 }
 

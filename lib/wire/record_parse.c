@@ -113,20 +113,6 @@ static void parse_head(sr_scanner *s, sares_record *record, sr_writer *owner)
     }
 }
 
-/* Returns a copy in one allocation with its owner and data, or NULL. */
-static sares_record *copy_record(const sares_record *record)
-{
-    size_t owner_len = sares_name_len(record->owner);
-    sares_record *copy = malloc(sizeof *copy + owner_len + record->rdata_len);
-    if (copy == NULL)
-        return NULL;
-    uint8_t *bytes = (uint8_t *)(copy + 1);
-    *copy = *record;
-    copy->owner = memcpy(bytes, record->owner, owner_len);
-    copy->rdata = memcpy(bytes + owner_len, record->rdata, record->rdata_len);
-    return copy;
-}
-
 sares_status sares_record_parse(const char *text, const uint8_t *origin, uint32_t default_ttl,
                                 sares_record **record, sares_error *error)
 {
@@ -148,15 +134,8 @@ sares_status sares_record_parse(const char *text, const uint8_t *origin, uint32_
     sares_status status = parse_data(s, view.type, view.rclass, &rdata);
     view.rdata = rdata.data;
     view.rdata_len = (uint16_t)rdata.len;
-    if (status == SARES_OK) {
-        *record = copy_record(&view);
-        status = *record != NULL ? SARES_OK : sr_fail_plain(error, SARES_ENOMEM);
-    }
+    if (status == SARES_OK)
+        status = sr_fail_if(sares_record_copy(&view, record), error);
     free(rdata.data);
     return status;
-}
-
-void sares_record_free(sares_record *record)
-{
-    free(record);
 }

@@ -177,6 +177,18 @@ TEST(an_answer_cached_before_attaching_is_not_served)
     close_program(&p);
 }
 
+TEST(a_key_that_cannot_be_loaded_leaves_the_channel_without_servers)
+{
+    program p = open_program(address_of("HONEST"), 0, 1000);
+    CHECK_STATUS(sares_attach(p.channel, &(sares_attach_options){.key_file = key_path("absent")},
+                              &p.attachment, NULL),
+                 SARES_EFILE);
+    struct ares_addr_port_node *servers;
+    CHECK_INT(ares_get_servers_ports(p.channel, &servers), ARES_SUCCESS);
+    CHECK(servers == NULL);
+    close_program(&p);
+}
+
 TEST(a_busy_channel_is_refused)
 {
     program p = open_program(address_of("SCRIPTED"), 0, 1000);

@@ -1,7 +1,9 @@
-/* Domain names and server addresses. */
+/* Domain names, record comparison and server addresses. */
 #include "wire/name.h"
+
 #include "base/address.h"
 #include "support/check.h"
+#include <sares/record.h>
 
 TEST(text_converts_both_ways)
 {
@@ -87,5 +89,31 @@ TEST(server_addresses_take_optional_ports)
             sr_address_parse(cases[i][0], strlen(cases[i][0]), 53, &address, NULL);
         if (CHECK_INT(status == SARES_OK, cases[i][1] != NULL) && cases[i][1])
             CHECK_TEXT(sr_address_format(&address, text), cases[i][1]);
+    }
+}
+
+TEST(records_compare_in_canonical_form_and_without_their_ttl)
+{
+    const struct {
+        const char *a, *b;
+        bool equal;
+    } cases[] = {{"a. 1 MX 1 mail.", "A. 2 MX 1 MAIL.", true},
+                 {"a. MX 1 mail.", "a. MX 2 mail.", false},
+                 {"a. MX 65 mail.", "a. MX 97 mail.", false},
+                 {"a. TXT x", "a. TXT X", false},
+                 {"a. TXT x", "b. TXT x", false},
+                 {"a. TXT x", "a. SPF x", false},
+                 {format("a. TYPE999 \\# 2000 %04000d", 0),
+                  format("a. TYPE999 \\# 2000 %04000d", 1), false}};
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        sares_record *a, *b, *copy;
+        REQUIRE_OK(sares_record_parse(cases[i].a, NULL, 0, &a, NULL));
+        REQUIRE_OK(sares_record_parse(cases[i].b, NULL, 0, &b, NULL));
+        REQUIRE_OK(sares_record_copy(a, &copy));
+        CHECK(sares_record_equal(a, copy));
+        sares_record_free(a);
+        CHECK_INT(sares_record_equal(copy, b), cases[i].equal);
+        sares_record_free(b);
+        sares_record_free(copy);
     }
 }
