@@ -1,11 +1,17 @@
 cmake_minimum_required(VERSION 3.18)
-project(sares VERSION 0.1.0 LANGUAGES C DESCRIPTION "Secure DNS transactions for c-ares")
+# No VERSION here: CMake would give it to a parent project that has none.
+project(sares LANGUAGES C DESCRIPTION "Secure DNS transactions for c-ares")
 
-include(GNUInstallDirs)
+# The header is the one place that states the version. Its major number is the SONAME's.
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS include/sares/common.h)
+file(STRINGS include/sares/common.h version_line REGEX "^#define SARES_VERSION ")
+string(REGEX MATCH "([0-9]+)\\.[0-9]+\\.[0-9]+" SARES_VERSION "${version_line}")
+set(SARES_SOVERSION ${CMAKE_MATCH_1})
 
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" SARES_TOP_LEVEL)
 option(SARES_WERROR "Treat warnings in the library and the tools as errors" OFF)
 option(SARES_TOOLS "Build the command-line tools" ${SARES_TOP_LEVEL})
+option(SARES_INSTALL "Add the rules that install sares" ${SARES_TOP_LEVEL})
 if(SARES_TOP_LEVEL)
   option(BUILD_TESTING "Build the tests (needs CUnit and Jansson)" OFF)
   option(SARES_BENCHMARKS "Build the benchmarks (needs libknot and ldns)" OFF)
@@ -38,10 +44,15 @@ cmake_dependent_option(SARES_GSSAPI "Support GSS-TSIG, with MIT Kerberos" ON
   "SARES_GSSAPI_LIBRARY;SARES_GSSAPI_INCLUDE_DIR" OFF)
 message(STATUS "GSS-TSIG: ${SARES_GSSAPI}")
 
+if(SARES_INSTALL)
+  include(GNUInstallDirs)
+endif()
 add_subdirectory(lib)
-add_subdirectory(pkgconfig)
 if(SARES_TOOLS)
   add_subdirectory(tools)
+endif()
+if(SARES_INSTALL)
+  add_subdirectory(pkgconfig)
 endif()
 if(SARES_TOP_LEVEL AND BUILD_TESTING)
   enable_testing()

@@ -1,0 +1,46 @@
+# Settings for `cpack`, which makes a Debian package of each install component.
+set(CPACK_GENERATOR DEB)
+set(CPACK_VERBATIM_VARIABLES ON)
+set(CPACK_PACKAGE_VERSION ${SARES_VERSION})
+set(CPACK_PACKAGE_CONTACT "The sares contributors")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_RESOURCE_FILE_LICENSE ${PROJECT_SOURCE_DIR}/LICENSE)
+set(CPACK_PRE_BUILD_SCRIPTS ${CMAKE_CURRENT_LIST_DIR}/deb-finish.cmake)
+set(CPACK_DEB_COMPONENT_INSTALL ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
+
+# dpkg-shlibdeps adds the system's libraries to the dependencies that are named below.
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS_PRIVATE_DIRS ${PROJECT_BINARY_DIR}/lib)
+set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
+set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS_POLICY ">=")
+
+set(runtime libsares${SARES_SOVERSION})
+set(about "sares signs DNS messages with TSIG and verifies the replies. It negotiates
+keys, sends dynamic updates, transfers zones and looks up HIP records.\n\n")
+
+set(CPACK_DEBIAN_RUNTIME_PACKAGE_NAME ${runtime})
+set(CPACK_DEBIAN_RUNTIME_PACKAGE_SECTION libs)
+set(CPACK_DEBIAN_RUNTIME_PACKAGE_RECOMMENDS dns-root-data)
+set(CPACK_DEBIAN_RUNTIME_DESCRIPTION "${about}This package has the shared library.")
+file(WRITE ${CMAKE_CURRENT_BINARY_DIR}/triggers "activate-noawait ldconfig\n")
+set(CPACK_DEBIAN_RUNTIME_PACKAGE_CONTROL_EXTRA ${CMAKE_CURRENT_BINARY_DIR}/triggers)
+
+set(CPACK_DEBIAN_DEVELOPMENT_PACKAGE_NAME libsares-dev)
+set(CPACK_DEBIAN_DEVELOPMENT_PACKAGE_SECTION libdevel)
+set(CPACK_DEBIAN_DEVELOPMENT_PACKAGE_DEPENDS
+  "${runtime} (= ${SARES_VERSION}), libc-ares-dev (>= 1.18), libssl-dev (>= 3)")
+if(SARES_GSSAPI)
+  string(APPEND CPACK_DEBIAN_DEVELOPMENT_PACKAGE_DEPENDS ", libkrb5-dev")
+endif()
+set(CPACK_DEBIAN_DEVELOPMENT_DESCRIPTION
+  "${about}This package has the headers, the static library and the manual.")
+
+set(CPACK_DEBIAN_TOOLS_PACKAGE_NAME sares-tools)
+set(CPACK_DEBIAN_TOOLS_PACKAGE_SECTION net)
+set(CPACK_DEBIAN_TOOLS_PACKAGE_DEPENDS "${runtime} (>= ${SARES_VERSION})")
+set(CPACK_DEBIAN_TOOLS_DESCRIPTION
+  "${about}This package has lookup-hip, sares-query, sares-update and sares-key.")
+
+include(CPack)
