@@ -6,6 +6,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <sares/lines.h>
 #include <stdio.h>
 #include <unistd.h>
@@ -290,6 +291,12 @@ sares_status sares_key_load(const char *path, const char *name, sares_key **key,
     *key = NULL;
     if (path == NULL || path[0] == '\0')
         return SR_FAIL(error, SARES_EFILE, "the name of the key file is empty");
+    /* BIND's tools also take the name of a pair without its ending. */
+    char completed[PATH_MAX];
+    if (access(path, F_OK) != 0 &&
+        (size_t)snprintf(completed, sizeof completed, "%s.private", path) < sizeof completed &&
+        access(completed, F_OK) == 0)
+        path = completed;
     loader l;
     begin(&l, path, name);
     if (!read_all(&l, path) && is_key_text(path))

@@ -75,3 +75,30 @@ TEST(a_negotiated_key_is_saved_used_and_deleted)
     CHECK_EXIT(got, 3);
     CHECK_CONTAINS(got.err, "BADKEY");
 }
+
+TEST(a_sig0_update_is_unknown_until_unsigned_replies_are_trusted)
+{
+    const char *key = format("-k '%s/keys/sig0' -t 1", setting("SARES_TEST_DIR"));
+    outcome got = add_record("BIND", key, "zone dyn.test", "doubted");
+    CHECK_EXIT(got, 2);
+    CHECK(strstr(got.err, "UNKNOWN") && strstr(got.err, "--trust-unsigned-replies"));
+    got = add_record("BIND", format("%s --trust-unsigned-replies --json", key), ";", "trusted");
+    CHECK_EXIT(got, bind_is_9_18() ? 2 : 0);
+    CHECK_TEXT(json_at(got.out, 0, "tsig"), "none");
+    CHECK_TEXT(address_in("BIND", "trusted"), bind_is_9_18() ? "" : "192.0.2.7\n");
+}
+
+TEST(sig0_replies_are_verified_and_authenticate_assigned_keys)
+{
+    const char *signing =
+        format("%s --reply-key '%s'", tool_options("RESPONDER", "sig0"), key_path("responder"));
+    const char *modes[] = {"server", format("resolver --server-key '%s'", key_path("responder"))};
+    for (size_t i = 0; i < COUNT(modes); i++) {
+        outcome got = run("sares-key negotiate %s --mode %s --force -o assigned.key && "
+                          "sares-key delete %s -k assigned.key",
+                          signing, modes[i], tool_options("RESPONDER", NULL));
+        CHECK_EXIT(got, 0);
+    }
+    outcome got = run("sares-query %s --json a.test", signing);
+    CHECK_TEXT(json_at(got.out, 0, "tsig"), "verified");
+}
