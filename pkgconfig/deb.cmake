@@ -34,6 +34,8 @@ set(CPACK_DEBIAN_DEVELOPMENT_PACKAGE_DEPENDS
 if(SARES_GSSAPI)
   string(APPEND CPACK_DEBIAN_DEVELOPMENT_PACKAGE_DEPENDS ", libkrb5-dev")
 endif()
+# On Debian 13, `pkg-config --static libcrypto` names these, but libssl-dev does not bring them.
+set(CPACK_DEBIAN_DEVELOPMENT_PACKAGE_SUGGESTS "zlib1g-dev, libzstd-dev")
 set(CPACK_DEBIAN_DEVELOPMENT_DESCRIPTION
   "${about}This package has the headers, the static library and the manual.")
 

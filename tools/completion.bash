@@ -19,7 +19,8 @@ _sares_complete() {
     [[ $word != = ]] || word=
 
     # One option a line, with the name of its value if it takes one: "-k FILE".
-    options=$("${program[@]}" --help 2>/dev/null | sed -n '/^  -/ { s/^  //; s/  .*//; s/, /\n/g; p }')
+    options=$("${program[@]}" --help 2>/dev/null |
+        sed -n '/^  -/ { s/^  //; s/  .*//; s/, /\n/g; p }')
     value=$(option=$previous awk '$1 "" == ENVIRON["option"] { print $2 }' <<<"$options")
 
     case $value:$word:$command in
