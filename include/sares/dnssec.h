@@ -59,6 +59,7 @@ SARES_API sares_status sares_rrsig_read(const sares_record *record, sares_rrsig 
 SARES_API sares_status sares_nsec_read(const sares_record *record, sares_nsec *nsec);
 SARES_API sares_status sares_ds_read(const sares_record *record, sares_ds *ds);
 
+/* Always false for 0, OPT and the query types, whose bits are to be ignored (4.1.2). */
 SARES_API bool sares_nsec_has_type(const sares_nsec *nsec, uint16_t type);
 
 #define SARES_DS_RDATA_MAX 52

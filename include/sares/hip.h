@@ -5,6 +5,7 @@
 #define SARES_HIP_H
 
 #include <sares/client.h>
+#include <sares/host.h>
 #include <sares/record.h>
 
 SARES_BEGIN_DECLS
@@ -26,25 +27,6 @@ typedef enum sares_hit_scheme {
     SARES_HIT_V2 = 2,   /* RFC 7401: RSA, DSA and ECDSA */
     SARES_HIT_DET = 3   /* RFC 9374: Ed25519, under the hierarchy that the published tag names */
 } sares_hit_scheme;
-
-typedef struct sares_address {
-    int family;        /* AF_INET or AF_INET6 */
-    uint8_t bytes[16]; /* in network order; IPv4 uses the first four */
-    char text[46];
-} sares_address;
-
-/* A name and its addresses. */
-typedef struct sares_host {
-    const char *name;
-    /* SARES_OK if the list is complete. Otherwise `error` says why not, and the list may still hold
-     * the addresses of one family. */
-    sares_status status;
-    const char *error;
-    const sares_address *addresses; /* IPv4, then IPv6 */
-    size_t address_count;
-    uint32_t ttl;
-    sares_dnssec dnssec; /* the weaker of the A and AAAA lookups */
-} sares_host;
 
 typedef struct sares_hip_record {
     uint8_t algorithm;
@@ -109,6 +91,7 @@ SARES_API sares_status sares_hip_lookup_start(sares_client *client, const char *
                                               unsigned flags, sares_hip_fn *done, void *arg,
                                               sares_request **request, sares_error *error);
 
+/* The blocking form. The result is handed over, and is NULL unless the status is SARES_OK. */
 SARES_API sares_status sares_hip_lookup(sares_client *client, const char *name, unsigned flags,
                                         sares_hip_result **result, sares_error *error);
 

@@ -13,6 +13,7 @@ typedef struct sares_lines sares_lines;
 /* The longest line, in octets of UTF-8: room for the largest record with every octet escaped. */
 #define SARES_LINE_MAX 1048576
 
+/* The splitter is handed over, and is for one thread at a time. */
 SARES_API sares_status sares_lines_new(sares_lines **lines);
 
 /* Wipes what it holds, since lines may carry secrets. Takes NULL. */

@@ -28,6 +28,7 @@ SARES_API sares_status sares_query_start(sares_client *client, const char *name,
                                          unsigned flags, sares_query_fn *done, void *arg,
                                          sares_request **request, sares_error *error);
 
+/* The blocking form. The reply is handed over, and is NULL unless the result is SARES_OK. */
 SARES_API sares_status sares_query(sares_client *client, const char *name, uint16_t type,
                                    unsigned flags, sares_reply **reply, sares_error *error);
 

@@ -114,6 +114,7 @@ SARES_API const char *sares_status_text(sares_status status);
 /* The static identifier without its prefix, such as "EBADSIG". */
 SARES_API const char *sares_status_name(sares_status status);
 
+/* Also classifies the statuses of later versions, so prefer it to a list of your own. */
 SARES_API sares_kind sares_status_kind(sares_status status);
 
 /* A static word, such as "secure". */

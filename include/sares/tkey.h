@@ -83,6 +83,7 @@ SARES_API sares_status sares_tkey_negotiate_start(sares_client *client,
                                                   sares_tkey_fn *done, void *arg,
                                                   sares_request **request, sares_error *error);
 
+/* The blocking form. The key is handed over. */
 SARES_API sares_status sares_tkey_negotiate(sares_client *client, const sares_tkey_options *options,
                                             sares_key **key, sares_error *error);
 
@@ -94,6 +95,7 @@ SARES_API sares_status sares_tkey_delete_start(sares_client *client, sares_key *
                                                sares_done_fn *done, void *arg,
                                                sares_request **request, sares_error *error);
 
+/* The blocking form. */
 SARES_API sares_status sares_tkey_delete(sares_client *client, sares_key *key, sares_error *error);
 
 /* When a negotiated key expires, in Unix time; 0 for other keys. */

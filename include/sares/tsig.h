@@ -22,6 +22,7 @@ typedef struct sares_tsig_info {
     uint64_t reserved[4];
 } sares_tsig_info;
 
+/* The state takes its own reference to `key`, and serves any number of requests in turn. */
 SARES_API sares_status sares_tsig_new(sares_key *key, sares_tsig **tsig);
 
 /* Takes NULL. */

@@ -5,7 +5,7 @@
 #include "base/arena.h"
 #include "query/lookup.h"
 
-#include <sares/hip.h>
+#include <sares/host.h>
 
 typedef struct sr_host_lookup sr_host_lookup;
 
