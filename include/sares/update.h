@@ -99,7 +99,7 @@ typedef struct sares_update_options {
     unsigned flags;
     uint32_t timeout_ms;      /* 0: the client's */
     uint32_t udp_interval_ms; /* between transmissions. 0: spread over the timeout */
-    uint32_t udp_tries;       /* transmissions to each address. 0: 3 */
+    uint32_t udp_tries;       /* transmissions in all. 0: 3 */
     uint64_t reserved[8];
 } sares_update_options;
 
@@ -130,6 +130,7 @@ typedef void sares_update_fn(void *arg, sares_status status, const sares_update_
                              const sares_error *error);
 
 /* Finds the zone and the primary by signed SOA queries where they are not known, then sends.
+ * An address after the first is tried only if those before cannot have acted.
  * Over TCP the update is sent at most once. Over UDP the network can duplicate it, and if only the
  * second reply arrives, an applied update looks like a failed prerequisite: where that matters, use
  * TCP.

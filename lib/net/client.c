@@ -147,7 +147,7 @@ sares_status sr_client_ask(sares_request *request, sr_span question, uint16_t fl
         return SARES_OK;
     }
     route->servers = request->servers != NULL ? *request->servers : client->servers;
-    route->send.signing = request->before_keys ? SR_SIGN_IF_ABLE : SR_SIGN_BY_POLICY;
+    route->send.signing = request->before_gss ? SR_SIGN_IF_ABLE : SR_SIGN_BY_POLICY;
     sr_direct_submit(exchange, route);
     return SARES_OK;
 }

@@ -68,7 +68,7 @@ static void on_broken(sr_route *route, int cause)
     const sr_socket *socket = &connection->session.socket;
     bool undelivered = socket->tcp ? socket->output.len > 0 || (connection->reused && cause == 0 &&
                                                                 sr_socket_unacked(socket))
-                                   : cause == ECONNREFUSED && route->tries == 1;
+                                   : cause == ECONNREFUSED && route->tries == 1 && !route->answered;
     if (undelivered && connection->session.sent_count > 0)
         route->exchange->copies--;
     if (route->awaits_key || (undelivered && socket->tcp && connection->reused)) {
@@ -176,10 +176,8 @@ static void wake(sr_exchange *exchange)
         connect_to_server(route);
     else if (!route->tcp && route->tries < route->udp_tries)
         transmit(route);
-    else if (has_next_server(route))
-        next_server(route);
     else
-        sr_exchange_end(exchange);
+        leave_server(route);
 }
 
 /* If the network duplicated an update, the second copy fails a prerequisite that the first has
@@ -208,6 +206,7 @@ static void on_reply(sr_route *route, const sr_verdict *verdict)
     sr_step step = sr_exchange_receive(route->exchange, session, verdict);
     if (step == SR_STEP_NEXT_SERVER && may_answer_duplicate(route, verdict)) {
         int64_t end_ms = sr_monotonic_ms() + DUPLICATE_WAIT_MS;
+        route->answered = true;
         route->awaits_key = false;
         sr_exchange_wake_at(route->exchange, SR_NEVER);
         if (end_ms < route->exchange->deadline_ms)
@@ -321,7 +320,9 @@ void sr_direct_submit(sr_exchange *exchange, sr_route *route)
         route->udp_tries = DEFAULT_UDP_TRIES;
     if (route->interval_ms == 0)
         route->interval_ms =
-            exchange->timeout_ms / (int64_t)(route->udp_tries * route->servers.count) + 1;
+            exchange->timeout_ms /
+                (int64_t)(route->udp_tries * (route->changes_state ? 1 : route->servers.count)) +
+            1;
     route->tcp |= (request->client->flags & SARES_CLIENT_TCP) || route->on_message != NULL;
     route->server_index = 0;
     route->tries = 0;

@@ -31,6 +31,7 @@ typedef struct {
     sr_exchange *exchange;
     struct sr_connection *connection;
     unsigned tries;
+    bool answered; /* and only waiting for a duplicate's reply */
     bool awaits_key;
     sares_key *rejected; /* the negotiated key that got BADKEY */
     sr_sent *stream;

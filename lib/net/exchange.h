@@ -15,6 +15,7 @@ struct sares_request {
     bool cancelled;
     const sr_servers *servers; /* for its queries; NULL: the client's */
     bool before_keys; /* it is part of getting a negotiated key, so does not wait for one */
+    bool before_gss;  /* and that is by GSS, so its queries go unsigned where there is no key */
 };
 
 typedef struct sr_exchange sr_exchange;

@@ -25,7 +25,8 @@ struct sr_key_source {
     /* Starts to delete the keys. */
     void (*close)(sr_key_source *source);
     void (*destroy)(sr_key_source *source);
-    unsigned busy;       /* negotiations in progress */
+    unsigned busy; /* negotiations in progress */
+    bool is_gss;
     bool needs_no_query; /* it can negotiate without asking for an SOA first */
 };
 

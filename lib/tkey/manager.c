@@ -209,7 +209,11 @@ sares_status sares_tkey_manage(sares_client *client, const sares_tkey_options *o
     manager *m = calloc(1, sizeof *m);
     if (m == NULL)
         return sr_fail_plain(error, SARES_ENOMEM);
-    m->source = (sr_key_source){get, close_leases, destroy, 0,
+    m->source = (sr_key_source){get,
+                                close_leases,
+                                destroy,
+                                0,
+                                options->mode == SARES_TKEY_GSS,
                                 options->mode != SARES_TKEY_GSS || options->gss_service != NULL};
     m->client = client;
     sares_status status = sr_tkey_settings_init(&m->settings, options, error);

@@ -189,6 +189,7 @@ static sares_status start(negotiation *n, const uint8_t *about, sares_error *err
         about = zone;
     if (about == NULL)
         return SR_FAIL(error, SARES_EINVAL, "GSS needs the server's service name, or its zone");
+    n->request.before_gss = true;
     return sr_fail_if(sr_zone_search_start(&n->search, &n->request, about, SARES_CLASS_IN, on_zone),
                       error);
 }

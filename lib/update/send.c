@@ -108,7 +108,7 @@ static void on_reply(void *arg, sr_exchange *exchange)
 
 static sares_status transmit(sender *s, sares_error *error)
 {
-    s->request.before_keys = false;
+    s->request.before_keys = s->request.before_gss = false;
     sr_writer message = {0};
     sares_status status = sr_update_encode(&s->update, s->update.zone, &message, error);
     if (status == SARES_OK)
@@ -181,13 +181,14 @@ static const uint8_t *probe_name(const sares_update *update)
 }
 
 /* A key can be negotiated only with the primary, and with GSS only once the SOA has named it. Until
- * then a client that negotiates signs with its own key, if it has one. */
+ * then a client that negotiates signs with its own key; only with GSS may it have none. */
 static sares_status search_zone(sender *s, bool primary_named)
 {
     const sr_key_source *source = s->request.client->key_source;
     s->request.servers = primary_named ? &s->route.servers : NULL;
     s->request.before_keys =
         source != NULL && !(source->needs_no_query && s->route.servers.count > 0);
+    s->request.before_gss = s->request.before_keys && source->is_gss;
     return sr_zone_search_start(&s->search, &s->request, probe_name(&s->update), s->update.rclass,
                                 on_zone);
 }

@@ -83,13 +83,6 @@ static inline void sr_write_u32(sr_writer *w, uint32_t value)
     sr_write(w, bytes, sizeof bytes);
 }
 
-static inline void sr_write_u48(sr_writer *w, uint64_t value)
-{
-    uint8_t bytes[6];
-    sr_put_u48(bytes, value);
-    sr_write(w, bytes, sizeof bytes);
-}
-
 /* Without the terminator. */
 static inline void sr_write_text(sr_writer *w, const char *text)
 {

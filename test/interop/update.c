@@ -258,6 +258,37 @@ TEST(a_bad_key_a_bad_clock_and_a_closed_port_have_their_outcomes)
     }
 }
 
+TEST(an_update_that_may_have_arrived_goes_to_no_other_server)
+{
+    sares_client *client = client_for("RELAY", 0);
+    const char *name = fresh_name("lose-reply");
+    sares_update_options options = {.servers =
+                                        format("%s,%s", address_of("RELAY"), address_of("KNOT")),
+                                    .udp_interval_ms = 50,
+                                    .udp_tries = 1};
+    CHECK_STATUS(send_with(client, creation("dyn.test", name), options), SARES_EUNKNOWN);
+    CHECK_TEXT(held("KNOT", name, "A"), "");
+    sares_client_free(client);
+}
+
+TEST(negotiating_by_diffie_hellman_excuses_no_unsigned_query)
+{
+    sares_key *key = load_key("sha256");
+    sares_keyring *keyring;
+    REQUIRE_OK(sares_keyring_new(NULL, &keyring));
+    CHECK_OK(sares_keyring_set(keyring, address_of("KEYED"), key, NULL));
+    sares_client *client = client_for("HONEST", .keyring = keyring);
+    CHECK_OK(sares_tkey_manage(client, &(sares_tkey_options){SARES_TKEY_DIFFIE_HELLMAN}, NULL));
+    const char *name = fresh_name("probe");
+    CHECK_STATUS(send_with(client, creation(NULL, name),
+                           (sares_update_options){.flags = SARES_UPDATE_FIND_PRIMARY}),
+                 SARES_ENOKEY);
+    CHECK_TEXT(log_lines("HONEST", name), "");
+    sares_client_free(client);
+    sares_keyring_free(keyring);
+    sares_key_free(key);
+}
+
 TEST(connections_are_reused_and_a_closed_one_is_no_failure)
 {
     sares_client *client = client_for("RELAY", .flags = SARES_CLIENT_TCP);

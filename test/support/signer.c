@@ -12,7 +12,8 @@ static const uint8_t class_and_ttl[] = {0, 255, 0, 0, 0, 0};
 
 static void write_times(const signer *s, sr_writer *w)
 {
-    sr_write_u48(w, (uint64_t)s->time);
+    sr_write_u16(w, (uint16_t)((uint64_t)s->time >> 32));
+    sr_write_u32(w, (uint32_t)(uint64_t)s->time);
     sr_write_u16(w, SIGNER_FUDGE_S);
 }
 

@@ -104,12 +104,15 @@ void json_open_result(const char *name, assurance trust, const sares_error *erro
 int say_failure(bool json, const char *name, const sares_error *error)
 {
     int code = exit_code_for(error->status);
-    if (name != NULL && code != EXIT_NOT_FOUND && error->status != SARES_ESYNTAX)
-        say("%.1024s: %s", name, error->message);
-    else if (!json && code == EXIT_NOT_FOUND && error->dnssec != SARES_DNSSEC_UNCHECKED)
-        say("%s (DNSSEC %s)", error->message, sares_dnssec_name(error->dnssec));
-    else if (!json || code != EXIT_NOT_FOUND)
-        say("%s", error->message);
+    if (json && code == EXIT_NOT_FOUND)
+        return code;
+    /* An absence names its own name, which after an alias or a search is not the one asked for. */
+    bool named = name == NULL || error->status == SARES_ESYNTAX ||
+                 (code == EXIT_NOT_FOUND && strstr(error->message, name) != NULL);
+    bool judged = code == EXIT_NOT_FOUND && error->dnssec != SARES_DNSSEC_UNCHECKED;
+    say("%.1024s%s%s%s%s%s", named ? "" : name, named ? "" : ": ", error->message,
+        judged ? " (DNSSEC " : "", judged ? sares_dnssec_name(error->dnssec) : "",
+        judged ? ")" : "");
     return code;
 }
 

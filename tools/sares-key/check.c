@@ -32,9 +32,7 @@ static void print_proof(const common_options *options, const char *asked, const 
         printf("  its clock is %" PRIdMAX " seconds %s ours\n", imaxabs(skew_s),
                skew_s < 0 ? "behind" : "ahead of");
     else
-        printf("  clock skew: %" PRId64
-               " seconds (PowerDNS echoes our time, which hides up to 300)\n",
-               skew_s);
+        printf("  clock skew: %" PRId64 " seconds\n", skew_s);
 }
 
 /* Knot looks at a signature only once it has found a zone, and then only for that zone's keys. */

@@ -3,6 +3,7 @@
 #include "sares-key/command.h"
 
 #include <stdio.h>
+#include <string.h>
 
 int command_delete(common_options *options, int argc, char **argv)
 {
@@ -21,6 +22,11 @@ int command_delete(common_options *options, int argc, char **argv)
                    sares_tkey_delete(client, options->client.key, &error) == SARES_OK;
     sares_client_free(client);
     const char *name = options->client.key != NULL ? sares_key_name(options->client.key) : NULL;
+    if (!deleted && error.status == SARES_EBADKEY) {
+        size_t len = strlen(error.message);
+        snprintf(error.message + len, sizeof error.message - len,
+                 " It may have expired, or been deleted already.");
+    }
     if (!deleted)
         return command_fail(options, name, &error);
     if (options->json) {

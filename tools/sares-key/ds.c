@@ -93,6 +93,9 @@ static sares_status print_all(settings *s, const char *path, sares_error *error)
     json_redirect(NULL);
     if (fclose(s->pending) != 0 && status == SARES_OK)
         status = set_error(error, SARES_ENOMEM, "out of memory");
+    if (status == SARES_ESYNTAX && s->keys == 0)
+        set_error(error, status, "%.700s; expected DNSKEY records in zone-file form",
+                  error->message);
     if (status == SARES_OK && s->keys == 0)
         status = set_error(error, SARES_EINVAL, "%.250s holds no DNSKEY record", path);
     if (status == SARES_OK)
