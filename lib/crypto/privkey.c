@@ -68,7 +68,9 @@ static bool transform_blocks(sr_pubkey *key, bool encrypt, sr_span input, sr_wri
 
 sares_status sr_rsa_encrypt(sr_pubkey *key, sr_span plain, sr_writer *out)
 {
-    return transform_blocks(key, true, plain, out) ? SARES_OK : SARES_ECRYPTO;
+    if (transform_blocks(key, true, plain, out))
+        return SARES_OK;
+    return out->failed ? SARES_ENOMEM : SARES_ECRYPTO;
 }
 
 sares_status sr_rsa_decrypt(sr_pubkey *key, sr_span blocks, sr_writer *out)
