@@ -55,7 +55,8 @@ sares_status sr_pubkey_load_pem(const char *path, sr_pubkey **key, sares_error *
         return SR_FAIL(
             error, SARES_ESYNTAX, "%s: %s", path,
             encrypted ? "the key is encrypted; its public half is enough (openssl pkey -pubout)"
-                      : "no public or private key in PEM form");
+            : len == FILE_MAX ? "no key in PEM form in its first 64 KiB"
+                              : "no public or private key in PEM form");
     return SARES_OK;
 }
 

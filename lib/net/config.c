@@ -10,6 +10,7 @@
 #define KNOWN_FLAGS (2U * SARES_CLIENT_NEGOTIATE - 1)
 #define SEPARATORS ", \t\r\n"
 #define NDOTS_MAX 15
+#define RESOLV_CONF_MAX 65536
 
 bool sr_all_zero(const uint64_t *words, size_t count)
 {
@@ -136,10 +137,11 @@ static void set_ndots(sr_search *search, const char *resolver_options)
     sr_decimal(digits, strcspn(digits, SEPARATORS), NDOTS_MAX, &search->ndots);
 }
 
-static void read_resolv_conf(sr_search *search, FILE *file)
+static void parse_resolv_conf(sr_search *search, char *text)
 {
-    char line[2048];
-    while (fgets(line, sizeof line, file) != NULL) {
+    char *rest;
+    for (char *line = strtok_r(text, "\n", &rest); line != NULL;
+         line = strtok_r(NULL, "\n", &rest)) {
         line[strcspn(line, "#;")] = '\0';
         const char *word = line;
         size_t len = next_word(&word);
@@ -150,19 +152,35 @@ static void read_resolv_conf(sr_search *search, FILE *file)
     }
 }
 
+/* The system's file may be missing. c-ares reads the file too, without a limit of its own. */
+static sares_status read_resolv_conf(sr_search *search, const char *given, sares_error *error)
+{
+    const char *path = given != NULL ? given : "/etc/resolv.conf";
+    FILE *file = fopen(path, "re");
+    char cause[SR_ERRNO_TEXT_MAX];
+    if (file == NULL && given == NULL && errno != ENOMEM)
+        return SARES_OK;
+    if (file == NULL)
+        return SR_FAIL(error, SARES_EFILE, "%s: %s", path, sr_errno_text(errno, cause));
+    char *text = malloc(RESOLV_CONF_MAX + 1);
+    size_t len = text != NULL ? fread(text, 1, RESOLV_CONF_MAX + 1, file) : 0;
+    fclose(file);
+    if (text == NULL)
+        return sr_fail_plain(error, SARES_ENOMEM);
+    bool whole = len <= RESOLV_CONF_MAX;
+    text[whole ? len : 0] = '\0';
+    parse_resolv_conf(search, text);
+    free(text);
+    return whole ? SARES_OK : SR_FAIL(error, SARES_EFILE, "%s: larger than 64 KiB", path);
+}
+
 sares_status sr_config_search(const sares_client_options *options, sr_search *search,
                               sares_error *error)
 {
     search->ndots = 1;
-    FILE *file = fopen(options->resolv_conf ? options->resolv_conf : "/etc/resolv.conf", "re");
-    if (file != NULL) {
-        read_resolv_conf(search, file);
-        fclose(file);
-    } else if (options->resolv_conf != NULL) {
-        char text[SR_ERRNO_TEXT_MAX];
-        return SR_FAIL(error, SARES_EFILE, "%s: %s", options->resolv_conf,
-                       sr_errno_text(errno, text));
-    }
+    sares_status status = read_resolv_conf(search, options->resolv_conf, error);
+    if (status != SARES_OK)
+        return status;
     set_ndots(search, getenv("RES_OPTIONS"));
     const char *local_domains = getenv("LOCALDOMAIN");
     if (local_domains != NULL)

@@ -12,6 +12,8 @@
 #define TYPE_SVCB 64
 #define TYPE_HTTPS 65
 #define NSEC3_ITERATIONS_MAX 150
+/* Of names and data. No compression brings this much under the size of a message. */
+#define OCTETS_MAX (4 << 20)
 
 /* One line, as far as it has been read. */
 typedef struct {
@@ -209,6 +211,10 @@ static sares_status check_addition(const draft *d, const sares_record *record, s
 
 static sares_status append(draft *d, draft_entry entry, sares_error *error)
 {
+    d->octets += sares_name_len(entry.record->owner) + entry.record->rdata_len;
+    if (d->octets > OCTETS_MAX || d->count == UINT16_MAX)
+        return set_error(error, SARES_ETOOBIG,
+                         "the update is far beyond the 65535 octets of a message: split it");
     if (d->count == d->capacity) {
         size_t capacity = 2 * d->capacity + 8;
         draft_entry *entries = realloc(d->entries, capacity * sizeof *entries);
@@ -252,6 +258,6 @@ void draft_clear(draft *d)
         sares_record_free(d->entries[i].record);
     free(d->entries);
     d->entries = NULL;
-    d->count = d->capacity = 0;
+    d->count = d->capacity = d->octets = 0;
     d->rclass = 0;
 }

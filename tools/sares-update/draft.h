@@ -13,7 +13,7 @@ typedef struct {
 
 typedef struct {
     draft_entry *entries;
-    size_t count, capacity;
+    size_t count, capacity, octets;
     uint16_t rclass; /* 0 until a record settles it */
 
     /* These outlast the update. */
