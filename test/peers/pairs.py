@@ -1,6 +1,7 @@
 """Key pairs in BIND's K* files, and SIG(0) (RFC 2931) with them."""
 
 import base64
+import functools
 import struct
 import subprocess
 import time
@@ -33,6 +34,11 @@ def rsa_public(rdata: bytes) -> rsa.RSAPublicKey:
     return rsa.RSAPublicNumbers(number(rest[:size]), number(rest[size:])).public_key()
 
 
+@functools.cache  # Making one checks its primes, which is slow.
+def rsa_private(rdata: bytes, *numbers: int) -> rsa.RSAPrivateKey:
+    return rsa.RSAPrivateNumbers(*numbers, rsa_public(rdata).public_numbers()).private_key()
+
+
 class Pair:
     def __init__(self, private: Path) -> None:
         self.record = private.with_suffix(".key").read_text().splitlines()[-1]
@@ -63,8 +69,7 @@ class Pair:
 
     def rsa_private(self) -> rsa.RSAPrivateKey:
         names = ("Prime1", "Prime2", "PrivateExponent", "Exponent1", "Exponent2", "Coefficient")
-        return rsa.RSAPrivateNumbers(*(number(self.field(name)) for name in names),
-                                     rsa_public(self.rdata).public_numbers()).private_key()
+        return rsa_private(self.rdata, *(number(self.field(name)) for name in names))
 
     def sign(self, data: bytes) -> bytes:
         if self.algorithm in RSA_HASHES:

@@ -221,6 +221,33 @@ class Script(Request):
             self.client.write(bytes([octet]))
             time.sleep(0.001)
 
+    def do_drip(self) -> None:
+        """A frame that takes hours, though octets keep coming."""
+        for octet in sized(bytes(65535)):
+            self.client.write(bytes([octet]))
+            time.sleep(0.05)
+
+    def do_strays(self) -> None:
+        """Replies to some other request, without end."""
+        while True:
+            self.client.write(sized(bytes([self.wire[0] ^ 1]) + self.address()[1:]) * 100)
+
+    def damaged(self, data: bytes) -> bytes | None:
+        """For the name X.N.REST, `data` with its Nth fault: each bit changed, then each cut."""
+        at, bit = divmod(number := int(self.name.labels[1]), 8)
+        if at < len(data):
+            return data[:at] + bytes([data[at] ^ 1 << bit]) + data[at + 1:]
+        return data[:number - 8 * len(data)] if number < 9 * len(data) else None
+
+    def do_damaged(self) -> None:
+        """The genuine reply follows the damaged one. REFUSED says that no fault is left."""
+        genuine = self.signed(self.address())
+        if (wire := self.damaged(genuine)) is None:
+            self.do_refused()
+        else:
+            self.send(wire)
+            self.send(genuine)
+
     def do_hangup(self) -> None:
         raise HangUp
 

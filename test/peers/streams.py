@@ -8,6 +8,7 @@ import dns.rdatatype
 
 from listener import HangUp
 from scripted import FORGED, GENUINE, QUESTION, A, Script, Scripted, record
+from signing import sized
 
 
 def soa(serial: int, owner: bytes = QUESTION, minimum: int = 300) -> bytes:
@@ -75,6 +76,14 @@ class Stream(Script):
         messages = self.zone()
         self.play([messages[at] for at in (0, 2, 1, 3, 4)])
 
+    def do_damaged(self) -> None:
+        messages = self.messages([soa(9)], [host(1)], [soa(9)], signing="S-S")
+        if (stream := self.damaged(b"".join(map(sized, messages)))) is None:
+            self.do_refused()
+        else:
+            self.client.write(stream)
+        raise HangUp
+
     def do_cut(self) -> None:
         self.play(self.zone()[:4])
         raise HangUp
@@ -115,6 +124,13 @@ class Stream(Script):
         self.send(signer.sign(self.reply(soa(9))))
         for _ in range(200000):
             self.send(signer.sign(self.reply(host(1))))
+
+    def do_hollow(self) -> None:
+        """Well-signed messages without records, without end."""
+        signer = self.signer()
+        self.send(signer.sign(self.reply(soa(9))))
+        while True:
+            self.send(signer.sign(self.reply()))
 
     def do_noixfr(self) -> None:
         if self.qtype == dns.rdatatype.IXFR:

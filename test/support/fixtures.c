@@ -68,18 +68,27 @@ bool bind_is_9_18(void)
     return strstr(version.out, "BIND 9.18.") != NULL;
 }
 
-void restart_server(const char *server)
+int begin_restart(const char *server)
 {
     struct sockaddr_un address = {.sun_family = AF_UNIX};
     snprintf(address.sun_path, sizeof address.sun_path, "%s/restart", setting("SARES_TEST_DIR"));
     int fd = socket(AF_UNIX, SOCK_STREAM, 0);
-    REQUIRE(fd >= 0);
+    REQUIRE(connect(fd, (struct sockaddr *)&address, sizeof address) == 0 &&
+            dprintf(fd, "%s\n", server) > 0);
+    return fd;
+}
+
+void await_restart(int restart)
+{
     char answer[8] = "";
-    bool answered = connect(fd, (struct sockaddr *)&address, sizeof address) == 0 &&
-                    dprintf(fd, "%s\n", server) > 0 &&
-                    recv(fd, answer, sizeof answer - 1, MSG_WAITALL) > 0;
-    close(fd);
-    REQUIRE(answered && strcmp(answer, "ready\n") == 0);
+    recv(restart, answer, sizeof answer - 1, MSG_WAITALL);
+    close(restart);
+    REQUIRE(strcmp(answer, "ready\n") == 0);
+}
+
+void restart_server(const char *server)
+{
+    await_restart(begin_restart(server));
 }
 
 char *scripted_name(const char *behaviour)

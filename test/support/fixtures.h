@@ -31,6 +31,10 @@ bool bind_is_9_18(void);
 /* Kills a server, starts it again, and returns once it answers. */
 void restart_server(const char *server);
 
+/* The same in two halves, for work that goes on meanwhile. */
+int begin_restart(const char *server);
+void await_restart(int restart);
+
 /* A name that no test has used, whose first label picks the scripted server's behaviour. */
 char *scripted_name(const char *behaviour);
 
