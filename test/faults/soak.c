@@ -15,8 +15,8 @@
 #define NAME "www.example.test"
 
 /* A socket that c-ares has given up lingers for late replies, and has a 64 KiB buffer. */
-#define SOCKETS_MAX 40
-#define OCTETS_MAX (4 << 20)
+#define SOCKETS_MAX 64
+#define OCTETS_MAX (6 << 20)
 /* Between rounds, what remains is the record of transmissions that were never answered. */
 #define IDLE_BLOCKS_MAX 1000
 
