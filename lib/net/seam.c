@@ -1,9 +1,7 @@
 #include "net/seam.h"
 
 #include <errno.h>
-#include <net/if.h>
 #include <stdlib.h>
-#include <sys/uio.h>
 #include <unistd.h>
 
 /* Unwanted datagrams dropped in one call, so that a flood cannot hold up the event loop. */
@@ -75,7 +73,7 @@ static void discard(seam_socket *s)
     free(s);
 }
 
-static ares_socket_t on_open(int family, int type, int protocol, void *arg)
+ares_socket_t sr_seam_open(int family, int type, int protocol, void *arg)
 {
     (void)protocol;
     sr_seam *seam = arg;
@@ -118,7 +116,7 @@ void sr_seam_trim_lingering(sr_seam *seam, size_t keep)
             end_lingering(seam, SR_CONTAINER(node, seam_socket, link));
 }
 
-static int on_close(ares_socket_t fd, void *arg)
+int sr_seam_close(ares_socket_t fd, void *arg)
 {
     sr_seam *seam = arg;
     enter(seam);
@@ -149,8 +147,7 @@ static bool admits(const sr_policy *policy, const sr_address *server)
 
 /* ares_getaddrinfo also connects UDP sockets, to sort its results. That sends nothing, so the key
  * is checked here for TCP alone, and again for each message. */
-static int on_connect(ares_socket_t fd, const struct sockaddr *address, ares_socklen_t len,
-                      void *arg)
+int sr_seam_connect(ares_socket_t fd, const struct sockaddr *address, ares_socklen_t len, void *arg)
 {
     sr_seam *seam = arg;
     sr_address server = sr_address_from_socket(address);
@@ -232,7 +229,7 @@ static ssize_t write_stream(sr_seam *seam, seam_socket *s, sr_span data)
     return (ssize_t)taken;
 }
 
-static ssize_t write_bytes(sr_seam *seam, int fd, sr_span data)
+ssize_t sr_seam_write(sr_seam *seam, int fd, sr_span data)
 {
     enter(seam);
     seam_socket *s = find(seam, fd);
@@ -302,8 +299,8 @@ static ssize_t read_bytes(sr_seam *seam, seam_socket *s, void *buffer, size_t ca
     return (ssize_t)len;
 }
 
-static ares_ssize_t on_receive(ares_socket_t fd, void *buffer, size_t capacity, int flags,
-                               struct sockaddr *from, ares_socklen_t *from_len, void *arg)
+ares_ssize_t sr_seam_receive(ares_socket_t fd, void *buffer, size_t capacity, int flags,
+                             struct sockaddr *from, ares_socklen_t *from_len, void *arg)
 {
     (void)flags;
     enter(arg);
@@ -328,136 +325,10 @@ size_t sr_write_bare_reply(uint8_t *message, uint16_t id, uint16_t flags, sr_spa
     return w.len;
 }
 
-#if ARES_VERSION >= 0x012200
-
-static int on_connect_ex(ares_socket_t fd, const struct sockaddr *address, ares_socklen_t len,
-                         unsigned flags, void *arg)
-{
-    (void)flags;
-    return on_connect(fd, address, len, arg);
-}
-
-static ares_ssize_t on_send(ares_socket_t fd, const void *data, size_t len, int flags,
-                            const struct sockaddr *to, ares_socklen_t to_len, void *arg)
-{
-    (void)flags, (void)to, (void)to_len;
-    return write_bytes(arg, fd, (sr_span){data, len});
-}
-
-/* TCP Fast Open is declined: it would send before on_connect has admitted the server. */
-static int on_option(ares_socket_t fd, ares_socket_opt_t option, const void *value,
-                     ares_socklen_t size, void *arg)
-{
-    (void)arg;
-    if (option == ARES_SOCKET_OPT_SENDBUF_SIZE)
-        return setsockopt(fd, SOL_SOCKET, SO_SNDBUF, value, size);
-    if (option == ARES_SOCKET_OPT_RECVBUF_SIZE)
-        return setsockopt(fd, SOL_SOCKET, SO_RCVBUF, value, size);
-#ifdef SO_BINDTODEVICE
-    if (option == ARES_SOCKET_OPT_BIND_DEVICE)
-        return setsockopt(fd, SOL_SOCKET, SO_BINDTODEVICE, value, size);
-#endif
-    errno = ENOSYS;
-    return -1;
-}
-
-static int on_local_name(ares_socket_t fd, struct sockaddr *address, ares_socklen_t *len, void *arg)
-{
-    (void)arg;
-    return getsockname(fd, address, len);
-}
-
-static int on_bind(ares_socket_t fd, unsigned flags, const struct sockaddr *address, socklen_t len,
-                   void *arg)
-{
-    (void)flags, (void)arg;
-    return bind(fd, address, len);
-}
-
-static unsigned on_interface_index(const char *name, void *arg)
-{
-    (void)arg;
-    return if_nametoindex(name);
-}
-
-static const char *on_interface_name(unsigned index, char *name, size_t size, void *arg)
-{
-    (void)arg;
-    return size >= IF_NAMESIZE ? if_indextoname(index, name) : NULL;
-}
-
-static sares_status set_hooks(sr_seam *seam, ares_channel channel, sares_error *error)
-{
-    static const struct ares_socket_functions_ex hooks = {.version = 1,
-                                                          .flags = ARES_SOCKFUNC_FLAG_NONBLOCKING,
-                                                          .asocket = on_open,
-                                                          .aclose = on_close,
-                                                          .asetsockopt = on_option,
-                                                          .aconnect = on_connect_ex,
-                                                          .arecvfrom = on_receive,
-                                                          .asendto = on_send,
-                                                          .agetsockname = on_local_name,
-                                                          .abind = on_bind,
-                                                          .aif_nametoindex = on_interface_index,
-                                                          .aif_indextoname = on_interface_name};
-    if (ares_set_socket_functions_ex(channel, &hooks, seam) != ARES_SUCCESS)
-        return SR_FAIL(error, SARES_EUNSUPPORTED, "c-ares refused the socket functions");
-    return SARES_OK;
-}
-
-#else
-
-/* A datagram comes in one piece. */
-static ares_ssize_t on_send(ares_socket_t fd, const struct iovec *pieces, int count, void *arg)
-{
-    ssize_t total = 0;
-    for (int i = 0; i < count; i++) {
-        ssize_t taken = write_bytes(arg, fd, (sr_span){pieces[i].iov_base, pieces[i].iov_len});
-        if (taken < 0)
-            return total > 0 && errno == EAGAIN ? total : -1;
-        total += taken;
-        if ((size_t)taken < pieces[i].iov_len)
-            break;
-    }
-    return total;
-}
-
-/* With an event thread c-ares ignores these hooks, and queries would leave unsigned. The c-ares in
- * use may be later than its header was, hence the literal flag and the spare room. */
-static sares_status set_hooks(sr_seam *seam, ares_channel channel, sares_error *error)
-{
-    const int opt_event_thread = 1 << 22;
-    union {
-        char spare[1024];
-        struct ares_options options;
-    } saved = {{0}};
-    int mask = 0;
-    int result = ares_save_options(channel, &saved.options, &mask);
-    ares_destroy_options(&saved.options);
-    if (result != ARES_SUCCESS)
-        return SR_FAIL(error, result == ARES_ENOMEM ? SARES_ENOMEM : SARES_EINVAL,
-                       "cannot read the channel's options: %s", ares_strerror(result));
-    if (mask & opt_event_thread)
-        return SR_FAIL(
-            error, SARES_EUNSUPPORTED,
-            "a channel with an event thread needs sares built with c-ares 1.34 or later");
-    static const struct ares_socket_functions hooks = {on_open, on_close, on_connect, on_receive,
-                                                       on_send};
-    ares_set_socket_functions(channel, &hooks, seam);
-    return SARES_OK;
-}
-
-#endif
-
 void sr_seam_init(sr_seam *seam, const sr_seam_handlers *handlers, sr_policy *policy,
                   pthread_mutex_t *lock)
 {
     *seam = (sr_seam){.handlers = handlers, .policy = policy, .lock = lock};
     sr_list_init(&seam->sockets);
     sr_list_init(&seam->lingering);
-}
-
-sares_status sr_seam_install(sr_seam *seam, ares_channel channel, sares_error *error)
-{
-    return set_hooks(seam, channel, error);
 }

@@ -41,6 +41,15 @@ void sr_seam_init(sr_seam *seam, const sr_seam_handlers *handlers, sr_policy *po
 /* `seam` must outlive `channel`. */
 sares_status sr_seam_install(sr_seam *seam, ares_channel channel, sares_error *error);
 
+/* The socket functions, for sr_seam_install. `arg` is the seam. */
+ares_socket_t sr_seam_open(int family, int type, int protocol, void *arg);
+int sr_seam_close(ares_socket_t fd, void *arg);
+int sr_seam_connect(ares_socket_t fd, const struct sockaddr *address, ares_socklen_t len,
+                    void *arg);
+ares_ssize_t sr_seam_receive(ares_socket_t fd, void *buffer, size_t capacity, int flags,
+                             struct sockaddr *from, ares_socklen_t *from_len, void *arg);
+ssize_t sr_seam_write(sr_seam *seam, int fd, sr_span data);
+
 /* Passes late replies to the `incoming` handler. False if `fd` is not a lingering socket. */
 bool sr_seam_read_lingering(sr_seam *seam, int fd);
 
