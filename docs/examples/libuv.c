@@ -69,12 +69,17 @@ static void print_targets(const sares_hip_record *record, const sares_host *host
         printf("I1 for %s to %s\n", record->hit_text, host->addresses[i].text);
 }
 
+static void report_failure(const char *name, const sares_error *error)
+{
+    fprintf(stderr, "%s: %s\n", name, error->message);
+    failures++;
+}
+
 static void on_result(void *name, sares_status status, sares_hip_result *hip,
                       const sares_error *error)
 {
     if (status != SARES_OK) {
-        fprintf(stderr, "%s: %s\n", (char *)name, error->message);
-        failures++;
+        report_failure(name, error);
         return;
     }
     for (size_t i = 0; i < hip->record_count; i++) {
@@ -102,7 +107,7 @@ int main(int argc, char **argv)
     for (int i = 3; i < argc; i++)
         if (sares_hip_lookup_start(client, argv[i], SARES_HIP_STRICT, on_result, argv[i], NULL,
                                    &error))
-            on_result(argv[i], error.status, NULL, &error);
+            report_failure(argv[i], &error);
     uv_timer_init(loop, &timer);
     set_timer();
     uv_run(loop, UV_RUN_DEFAULT);

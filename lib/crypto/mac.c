@@ -83,9 +83,10 @@ static bool feed(EVP_MAC_CTX *context, const sr_span *parts, size_t count)
 sares_status sr_hmac_compute(sr_hmac *hmac, const sr_span *parts, size_t count,
                              uint8_t mac[SR_DIGEST_MAX])
 {
+    EVP_MAC_CTX *master = hmac->master;
     spare *own = take_spare(hmac);
     EVP_MAC_CTX *context =
-        own != NULL && own->context != NULL ? own->context : EVP_MAC_CTX_dup(hmac->master);
+        own != NULL && own->context != NULL ? own->context : EVP_MAC_CTX_dup(master);
     size_t len;
     bool ok = context != NULL && EVP_MAC_init(context, NULL, 0, NULL) == 1 &&
               feed(context, parts, count) && EVP_MAC_final(context, mac, &len, SR_DIGEST_MAX) == 1;

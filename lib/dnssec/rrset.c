@@ -110,7 +110,10 @@ void sr_rrset_write(sr_writer *out, const sr_rrset *rrset, const uint8_t *owner,
 {
     size_t count = 0;
     sr_span *data = sorted_data(rrset, &count);
-    out->failed |= data == NULL;
+    if (data == NULL) {
+        out->failed = true;
+        return;
+    }
     uint8_t name[SARES_NAME_MAX];
     sr_name_copy(name, owner);
     sr_name_lower(name);

@@ -14,6 +14,7 @@
 #define IN_FLIGHT 100
 
 static size_t total, started, answered;
+static char tags[NAMES]; /* a name's number, as a pointer */
 static ares_channel channel;
 static sares_client *client;
 static struct pollfd watched = {.fd = -1};
@@ -60,12 +61,12 @@ static void on_address(void *last, int status, int timeouts, unsigned char *repl
         start_cares(last == &channel);
 }
 
-static void on_hip(void *number, int status, int timeouts, unsigned char *reply, int len)
+static void on_hip(void *tag, int status, int timeouts, unsigned char *reply, int len)
 {
     (void)timeouts, (void)len;
     if (!has_answer(status, reply))
         return;
-    const char *name = name_of('r', (size_t)number);
+    const char *name = name_of('r', (size_t)((char *)tag - tags));
     ares_query(channel, name, SARES_CLASS_IN, SARES_TYPE_A, on_address, NULL);
     ares_query(channel, name, SARES_CLASS_IN, SARES_TYPE_AAAA, on_address, &channel);
 }
@@ -75,9 +76,9 @@ static void start_cares(bool hip)
     if (started >= total)
         return;
     size_t number = started++;
-    if (hip) /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
+    if (hip)
         ares_query(channel, name_of('h', number), SARES_CLASS_IN, SARES_TYPE_HIP, on_hip,
-                   (void *)number);
+                   tags + number % NAMES);
     else
         ares_query(channel, name_of('r', number), SARES_CLASS_IN, SARES_TYPE_A, on_address,
                    &watched);

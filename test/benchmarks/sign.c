@@ -1,5 +1,6 @@
 /* Signs a 45-octet query and verifies a 250-octet reply with sares, libknot and ldns, in turns.
  * Prints "WORK SIDE NANOSECONDS OWN-ALLOCATIONS OPENSSL-ALLOCATIONS" for each turn. */
+#define HAVE_STDBOOL_H /* or ldns defines its own bool */
 #include <ldns/ldns.h>
 #include <libknot/libknot.h>
 #include <openssl/core_names.h>

@@ -28,9 +28,12 @@ target_link_options(fuzz-script PRIVATE LINKER:--wrap=sares_client_new,--wrap=ge
 set(tools ${PROJECT_SOURCE_DIR}/tools)
 file(GLOB tool_sources CONFIGURE_DEPENDS ${tools}/sares-update/*.c ${tools}/common/*.c)
 list(FILTER tool_sources EXCLUDE REGEX "/main\\.c$")
-target_sources(fuzz-script PRIVATE ${tool_sources})
-target_include_directories(fuzz-script PRIVATE ${tools})
-target_link_libraries(fuzz-script PRIVATE ${JANSSON_LIBRARY})
+add_library(fuzz_tool OBJECT ${tool_sources})
+# clang-tidy gives false findings on a file that has two compile commands.
+set_target_properties(fuzz_tool PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+target_include_directories(fuzz_tool PUBLIC ${tools})
+target_link_libraries(fuzz_tool PRIVATE sares_static)
+target_link_libraries(fuzz-script PRIVATE fuzz_tool ${JANSSON_LIBRARY})
 
 target_sources(fuzz-auth PRIVATE auth_signatures.c auth_tkey.c)
 target_sources(fuzz-validator PRIVATE denials.c)
