@@ -105,14 +105,14 @@ TEST(a_mirror_stays_in_step_by_ixfr)
             "round() { echo >&3; while read -r line <&4; do echo \"$line\"; case $line in ';'*) "
             "break; esac; done; };"
             "change 'add gone.dyn.test 60 A 192.0.2.1' 'add stays.dyn.test 60 MX 1 NS.dyn.test';"
-            "mkfifo to from; ./mirror %s '%s' dyn.test <to >from & exec 3>to 4<from; round >first;"
-            "change 'del gone.dyn.test' 'add came.dyn.test 60 A 192.0.2.2'; round >second;"
-            "exec 3>&-; wait $! && tail -qn1 first second",
+            "mkfifo to from; ./mirror %s '%s' dyn.test <to >from & exec 3>to 4<from; round >round1;"
+            "change 'del gone.dyn.test' 'add came.dyn.test 60 A 192.0.2.2'; round >round2;"
+            "exec 3>&-; wait $! && tail -qn1 round1 round2",
             port_of("KNOT"), key, address_of("KNOT"), key);
     CHECK_EXIT(got, 0);
     CHECK(strstr(got.out, "from the whole zone") && strstr(got.out, "kept in step"));
     CHECK_TEXT(
-        run("grep -v '^;' second | sort").out,
+        run("grep -v '^;' round2 | sort").out,
         run("sares-query %s dyn.test AXFR | grep -v '^;' | sort -u", tool_options("KNOT", "sha256"))
             .out);
 }
