@@ -9,6 +9,7 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/random.h>
 
 #define COALESCED_MAX 768
 
@@ -144,4 +145,9 @@ bool sr_equal_constant_time(const uint8_t *a, const uint8_t *b, size_t len)
 sares_status sr_random(void *out, size_t len)
 {
     return RAND_bytes_ex(NULL, out, len, 0) == 1 ? SARES_OK : SARES_ECRYPTO;
+}
+
+sares_status sr_random_public(void *out, size_t len)
+{
+    return getentropy(out, len) == 0 ? SARES_OK : sr_random(out, len);
 }

@@ -30,4 +30,8 @@ bool sr_equal_constant_time(const uint8_t *a, const uint8_t *b, size_t len);
 
 sares_status sr_random(void *out, size_t len);
 
+/* For values that are unpredictable but not secret. It asks the kernel first, because setting up
+ * OpenSSL's generator would be a large part of a short-lived process's time. */
+sares_status sr_random_public(void *out, size_t len);
+
 #endif

@@ -81,7 +81,7 @@ static sares_status draw_id(sr_session *session, uint16_t *id)
     sr_policy *policy = session->policy;
     for (int draw = 0; draw < ID_DRAWS; draw++) {
         if (policy->random_ids_left == 0) {
-            if (sr_random(policy->random_ids, sizeof policy->random_ids) != SARES_OK)
+            if (sr_random_public(policy->random_ids, sizeof policy->random_ids) != SARES_OK)
                 return SARES_ECRYPTO;
             policy->random_ids_left = SR_COUNT(policy->random_ids);
         }

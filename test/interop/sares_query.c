@@ -260,3 +260,11 @@ TEST(a_terminal_shows_progress)
     CHECK_CONTAINS(got.out, " records in ");
     CHECK(!strchr(run("cat shown.zone").out, '\r'));
 }
+
+TEST(message_ids_differ_between_processes)
+{
+    outcome got = run("for i in $(seq 12); do sares-query %s -v example.test SOA 2>&1 |"
+                      "grep -o 'id [0-9]*,' | head -1; done | sort -u | wc -l",
+                      tool_options("KNOT", "sha256"));
+    CHECK(strtol(got.out, NULL, 10) >= 10);
+}
