@@ -39,9 +39,10 @@ if(NOT TARGET sares::cares)
   message(FATAL_ERROR "c-ares 1.18 or later is needed (Debian: libc-ares-dev; Fedora: c-ares-devel)")
 endif()
 
+find_path(SARES_GSSAPI_INCLUDE_DIR gssapi/gssapi_ext.h)
 include(CMakeDependentOption)
 cmake_dependent_option(SARES_GSSAPI "Support GSS-TSIG, with MIT Kerberos" ON
-  "SARES_GSSAPI_LIBRARY;SARES_GSSAPI_INCLUDE_DIR" OFF)
+  SARES_GSSAPI_INCLUDE_DIR OFF)
 message(STATUS "GSS-TSIG: ${SARES_GSSAPI}")
 
 if(SARES_INSTALL)

@@ -5,7 +5,7 @@ set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME development)
 # Paths are relative to the installed files, so the prefix can move.
 file(RELATIVE_PATH lib_to_include "${CMAKE_INSTALL_FULL_LIBDIR}" "${CMAKE_INSTALL_FULL_INCLUDEDIR}")
 if(SARES_GSSAPI)
-  set(gssapi_flag " -lgssapi_krb5")
+  set(loader_flag " -ldl")
 endif()
 configure_file(sares.pc.in sares.pc @ONLY)
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/sares.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)

@@ -1,5 +1,5 @@
-# Makes targets for the libraries that may come without a CMake package. The build and the
-# installed package both include it.
+# Makes a target for c-ares, which may come without a CMake package. The build and the installed
+# package both include it.
 find_path(SARES_CARES_INCLUDE_DIR ares.h)
 find_library(SARES_CARES_LIBRARY cares)
 if(SARES_CARES_INCLUDE_DIR AND SARES_CARES_LIBRARY AND NOT TARGET sares::cares)
@@ -7,11 +7,4 @@ if(SARES_CARES_INCLUDE_DIR AND SARES_CARES_LIBRARY AND NOT TARGET sares::cares)
   set_target_properties(sares::cares PROPERTIES
     IMPORTED_LOCATION "${SARES_CARES_LIBRARY}"
     INTERFACE_INCLUDE_DIRECTORIES "${SARES_CARES_INCLUDE_DIR}")
-endif()
-
-find_path(SARES_GSSAPI_INCLUDE_DIR gssapi/gssapi_ext.h)
-find_library(SARES_GSSAPI_LIBRARY gssapi_krb5)
-if(SARES_GSSAPI_LIBRARY AND NOT TARGET sares::gssapi)
-  add_library(sares::gssapi UNKNOWN IMPORTED GLOBAL)
-  set_target_properties(sares::gssapi PROPERTIES IMPORTED_LOCATION "${SARES_GSSAPI_LIBRARY}")
 endif()

@@ -1,11 +1,11 @@
 #include "crypto/gss.h"
 
 #include "base/error.h"
+#include "crypto/gss_library.h"
 
 #ifdef SARES_HAVE_GSSAPI
 
-#include <gssapi/gssapi_ext.h>
-#include <gssapi/gssapi_krb5.h>
+#include <krb5.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -15,7 +15,13 @@
  */
 #define REQUIRED_FLAGS (GSS_C_MUTUAL_FLAG | GSS_C_REPLAY_FLAG | GSS_C_INTEG_FLAG)
 
+#define OID(octets) ((gss_OID_desc){sizeof(octets) - 1, (void *)(octets)})
+#define KERBEROS OID("\x2a\x86\x48\x86\xf7\x12\x01\x02\x02")           /* 1.2.840.113554.1.2.2 */
+#define PRINCIPAL_NAME OID("\x2a\x86\x48\x86\xf7\x12\x01\x02\x02\x01") /* the same, then 1 */
+#define SPNEGO OID("\x2b\x06\x01\x05\x05\x02")                         /* 1.3.6.1.5.5.2 */
+
 struct sr_gss {
+    sr_gss_library library;
     pthread_mutex_t lock;
     gss_OID_desc mechanism;
     gss_name_t service;
@@ -26,8 +32,7 @@ struct sr_gss {
 
 sares_status sr_gss_check_support(sares_error *error)
 {
-    (void)error;
-    return SARES_OK;
+    return sr_gss_library_load(&(sr_gss_library){0}, error);
 }
 
 static gss_buffer_desc buffer_of(const void *data, size_t len)
@@ -36,32 +41,35 @@ static gss_buffer_desc buffer_of(const void *data, size_t len)
 }
 
 /* The mechanism's own words say more than the general ones, where it has any. */
-static sares_status explain(sares_error *error, const char *what, const char *subject,
-                            OM_uint32 major, OM_uint32 minor)
+static sares_status explain(const sr_gss *gss, sares_error *error, const char *what,
+                            const char *subject, OM_uint32 major, OM_uint32 minor)
 {
     OM_uint32 ignored;
     OM_uint32 more = 0;
     gss_buffer_desc text = GSS_C_EMPTY_BUFFER;
     bool specific = minor != 0 && (GSS_ROUTINE_ERROR(major) == GSS_S_FAILURE ||
                                    GSS_ROUTINE_ERROR(major) == GSS_S_NO_CRED);
-    gss_display_status(&ignored, specific ? minor : major,
-                       specific ? GSS_C_MECH_CODE : GSS_C_GSS_CODE, GSS_C_NO_OID, &more, &text);
+    gss->library.display_status(&ignored, specific ? minor : major,
+                                specific ? GSS_C_MECH_CODE : GSS_C_GSS_CODE, GSS_C_NO_OID, &more,
+                                &text);
     sr_error_set(error, SARES_EGSS, "Kerberos: %s %s: %.*s", what, subject, (int)text.length,
                  text.value != NULL ? (const char *)text.value : "");
-    gss_release_buffer(&ignored, &text);
+    gss->library.release_buffer(&ignored, &text);
     return SARES_EGSS;
 }
 
-static sares_status import_name(const char *text, gss_name_t *name, sares_error *error)
+static sares_status import_name(const sr_gss *gss, const char *text, gss_name_t *name,
+                                sares_error *error)
 {
     OM_uint32 minor;
     gss_buffer_desc buffer = buffer_of(text, strlen(text));
-    OM_uint32 major = gss_import_name(&minor, &buffer, GSS_KRB5_NT_PRINCIPAL_NAME, name);
-    return GSS_ERROR(major) ? explain(error, "bad principal name", text, major, minor) : SARES_OK;
+    OM_uint32 major = gss->library.import_name(&minor, &buffer, &PRINCIPAL_NAME, name);
+    return GSS_ERROR(major) ? explain(gss, error, "bad principal name", text, major, minor)
+                            : SARES_OK;
 }
 
-static OM_uint32 acquire(OM_uint32 *minor, const sr_gss_target *target, gss_name_t name,
-                         gss_OID mechanism, gss_cred_id_t *credential)
+static OM_uint32 acquire(const sr_gss *gss, OM_uint32 *minor, const sr_gss_target *target,
+                         gss_name_t name, gss_OID mechanism, gss_cred_id_t *credential)
 {
     /* Tickets from a keytab go in a cache of their own, to leave the user's alone. */
     char own_cache[1024];
@@ -75,20 +83,20 @@ static OM_uint32 acquire(OM_uint32 *minor, const sr_gss_target *target, gss_name
     if (target->keytab != NULL || target->ccache != NULL)
         items[store.count++] =
             (gss_key_value_element_desc){"ccache", target->ccache ? target->ccache : own_cache};
-    return gss_acquire_cred_from(minor, name, GSS_C_INDEFINITE, &(gss_OID_set_desc){1, mechanism},
-                                 GSS_C_INITIATE, store.count > 0 ? &store : GSS_C_NO_CRED_STORE,
-                                 credential, NULL, &(OM_uint32){0});
+    return gss->library.acquire_cred_from(
+        minor, name, GSS_C_INDEFINITE, &(gss_OID_set_desc){1, mechanism}, GSS_C_INITIATE,
+        store.count > 0 ? &store : GSS_C_NO_CRED_STORE, credential, NULL, &(OM_uint32){0});
 }
 
 /* Of a keytab that is of no use, Kerberos says only that the cache is empty. */
-static sares_status explain_no_ticket(const sr_gss_target *target, OM_uint32 major, OM_uint32 minor,
-                                      sares_error *error)
+static sares_status explain_no_ticket(const sr_gss *gss, const sr_gss_target *target,
+                                      OM_uint32 major, OM_uint32 minor, sares_error *error)
 {
     if (target->keytab == NULL)
-        return explain(error, "no usable ticket (run kinit) in",
+        return explain(gss, error, "no usable ticket (run kinit) in",
                        target->ccache != NULL ? target->ccache : "the default cache", major, minor);
     if (minor != (OM_uint32)KRB5_FCC_NOFILE)
-        return explain(error, "no ticket from keytab", target->keytab, major, minor);
+        return explain(gss, error, "no ticket from keytab", target->keytab, major, minor);
     return SR_FAIL(error, SARES_EGSS, "Kerberos: keytab %s cannot be read, or has no key for %s",
                    target->keytab, target->principal != NULL ? target->principal : "any principal");
 }
@@ -98,38 +106,41 @@ static sares_status explain_no_ticket(const sr_gss_target *target, OM_uint32 maj
 static sares_status get_credential(sr_gss *gss, const sr_gss_target *target, sares_error *error)
 {
     gss_name_t name = GSS_C_NO_NAME;
-    if (target->principal != NULL && import_name(target->principal, &name, error) != SARES_OK)
+    if (target->principal != NULL && import_name(gss, target->principal, &name, error) != SARES_OK)
         return SARES_EGSS;
     OM_uint32 minor;
     OM_uint32 ignored;
-    OM_uint32 major = acquire(&minor, target, name, gss_mech_krb5, &gss->credential);
+    OM_uint32 major = acquire(gss, &minor, target, name, &KERBEROS, &gss->credential);
     if (!GSS_ERROR(major) && target->spnego) {
-        gss_release_cred(&ignored, &gss->credential);
-        major = acquire(&minor, target, name, &gss->mechanism, &gss->credential);
+        gss->library.release_cred(&ignored, &gss->credential);
+        major = acquire(gss, &minor, target, name, &gss->mechanism, &gss->credential);
         if (!GSS_ERROR(major))
-            major =
-                gss_set_neg_mechs(&minor, gss->credential, &(gss_OID_set_desc){1, gss_mech_krb5});
+            major = gss->library.set_neg_mechs(&minor, gss->credential,
+                                               &(gss_OID_set_desc){1, &KERBEROS});
     }
     sares_status status =
-        GSS_ERROR(major) ? explain_no_ticket(target, major, minor, error) : SARES_OK;
-    gss_release_name(&ignored, &name);
+        GSS_ERROR(major) ? explain_no_ticket(gss, target, major, minor, error) : SARES_OK;
+    gss->library.release_name(&ignored, &name);
     return status;
 }
 
 sares_status sr_gss_new(const sr_gss_target *target, sr_gss **gss, sares_error *error)
 {
-    static const char spnego[] = "\x2b\x06\x01\x05\x05\x02"; /* 1.3.6.1.5.5.2 */
+    sr_gss_library library;
+    sares_status status = sr_gss_library_load(&library, error);
+    if (status != SARES_OK)
+        return status;
     size_t len = strlen(target->service);
     sr_gss *made = calloc(1, sizeof *made + len + 1);
     if (made == NULL || pthread_mutex_init(&made->lock, NULL) != 0) {
         free(made);
         return sr_fail_plain(error, SARES_ENOMEM);
     }
+    made->library = library;
     bool empty_realm = len > 0 && target->service[len - 1] == '@';
     memcpy(made->service_text, target->service, len - empty_realm);
-    made->mechanism =
-        target->spnego ? (gss_OID_desc){sizeof spnego - 1, (void *)spnego} : *gss_mech_krb5;
-    sares_status status = import_name(target->service, &made->service, error);
+    made->mechanism = target->spnego ? SPNEGO : KERBEROS;
+    status = import_name(made, target->service, &made->service, error);
     if (status == SARES_OK)
         status = get_credential(made, target, error);
     if (status == SARES_OK)
@@ -144,9 +155,9 @@ void sr_gss_free(sr_gss *gss)
     if (gss == NULL)
         return;
     OM_uint32 ignored;
-    gss_delete_sec_context(&ignored, &gss->context, GSS_C_NO_BUFFER);
-    gss_release_cred(&ignored, &gss->credential);
-    gss_release_name(&ignored, &gss->service);
+    gss->library.delete_sec_context(&ignored, &gss->context, GSS_C_NO_BUFFER);
+    gss->library.release_cred(&ignored, &gss->credential);
+    gss->library.release_name(&ignored, &gss->service);
     pthread_mutex_destroy(&gss->lock);
     free(gss);
 }
@@ -160,15 +171,15 @@ sares_status sr_gss_step(sr_gss *gss, sr_span input, sr_writer *output, uint32_t
     OM_uint32 minor;
     OM_uint32 flags = 0;
     OM_uint32 lifetime = 0;
-    OM_uint32 major =
-        gss_init_sec_context(&minor, gss->credential, &gss->context, gss->service, &gss->mechanism,
-                             REQUIRED_FLAGS, 0, GSS_C_NO_CHANNEL_BINDINGS,
-                             first ? GSS_C_NO_BUFFER : &theirs, NULL, &ours, &flags, &lifetime);
+    OM_uint32 major = gss->library.init_sec_context(
+        &minor, gss->credential, &gss->context, gss->service, &gss->mechanism, REQUIRED_FLAGS, 0,
+        GSS_C_NO_CHANNEL_BINDINGS, first ? GSS_C_NO_BUFFER : &theirs, NULL, &ours, &flags,
+        &lifetime);
     sr_write(output, ours.value, ours.length);
-    gss_release_buffer(&(OM_uint32){0}, &ours);
+    gss->library.release_buffer(&(OM_uint32){0}, &ours);
     *lifetime_s = 0;
     if (GSS_ERROR(major))
-        return explain(error, first ? "no ticket for service" : "refused the token of service",
+        return explain(gss, error, first ? "no ticket for service" : "refused the token of service",
                        gss->service_text, major, minor);
     if (major & GSS_S_CONTINUE_NEEDED)
         return SARES_OK;
@@ -185,10 +196,11 @@ sares_status sr_gss_sign(sr_gss *gss, sr_span data, sr_writer *mic)
     gss_buffer_desc message = buffer_of(data.data, data.len);
     gss_buffer_desc token = GSS_C_EMPTY_BUFFER;
     pthread_mutex_lock(&gss->lock);
-    OM_uint32 major = gss_get_mic(&minor, gss->context, GSS_C_QOP_DEFAULT, &message, &token);
+    OM_uint32 major =
+        gss->library.get_mic(&minor, gss->context, GSS_C_QOP_DEFAULT, &message, &token);
     pthread_mutex_unlock(&gss->lock);
     sr_write(mic, token.value, token.length);
-    gss_release_buffer(&minor, &token);
+    gss->library.release_buffer(&minor, &token);
     return GSS_ERROR(major) || mic->failed ? SARES_EGSS : SARES_OK;
 }
 
@@ -199,7 +211,7 @@ sares_status sr_gss_verify(sr_gss *gss, sr_span data, sr_span mic)
     gss_buffer_desc message = buffer_of(data.data, data.len);
     gss_buffer_desc token = buffer_of(mic.data, mic.len);
     pthread_mutex_lock(&gss->lock);
-    OM_uint32 major = gss_verify_mic(&minor, gss->context, &message, &token, NULL);
+    OM_uint32 major = gss->library.verify_mic(&minor, gss->context, &message, &token, NULL);
     pthread_mutex_unlock(&gss->lock);
     return GSS_ERROR(major) ? SARES_EREPLY_MAC : SARES_OK;
 }

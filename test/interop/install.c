@@ -134,6 +134,27 @@ TEST(the_tools_run_from_a_moved_prefix)
     check_tool("moved");
 }
 
+TEST(no_tool_loads_a_library_from_the_current_folder)
+{
+    char *paths =
+        installed("for tool in $prefix/bin/* '" BUILD_DIR "/bin/lookup-hip'; do "
+                  "readelf -d $tool | grep -oP 'runpath: \\[\\K[^]]*' | tr : '\\n'; done");
+    CHECK(count_of(paths, "\n") >= 5);
+    CHECK_INT(count_of(format("\n%s", paths), "\n$ORIGIN/"), count_of(paths, "\n"));
+}
+
+TEST(only_gss_needs_the_kerberos_libraries)
+{
+    output_of(run("mkdir no-kerberos && touch no-kerberos/libgssapi_krb5.so.2"));
+    const char *tool = "LD_LIBRARY_PATH=$PWD/no-kerberos sares-query";
+    CHECK_CONTAINS(output_of(run("%s %s www.example.test", tool, tool_options("BIND", "sha256"))),
+                   "TSIG verified");
+    outcome gss = run("%s %s -g www.example.test", tool, tool_options("BIND", NULL));
+    CHECK_EXIT(gss, 2);
+    CHECK_CONTAINS(gss.err, "GSS-TSIG needs MIT Kerberos");
+    CHECK(strstr(gss.out, "192.0.2") == NULL);
+}
+
 TEST(man_finds_a_page_that_describes_each_function)
 {
     char *names = declared_functions();
@@ -170,6 +191,7 @@ TEST(the_debian_packages_hold_their_parts_and_name_what_they_need)
     CHECK(!strstr(files, "/libsares.so\n") && !strstr(files, "/man/"));
     char *depends = deb_field("libsares0", "Depends");
     CHECK(strstr(depends, "libc6") && strstr(depends, "ares2") && strstr(depends, "libssl3"));
+    CHECK_CONTAINS(deb_field("libsares0", "Recommends"), "libgssapi-krb5-2");
     CHECK_TEXT(output_of(run("dpkg-deb --info debs/libsares0_*.deb triggers shlibs")),
                "activate-noawait ldconfig\nlibsares 0 libsares0 (>= " SARES_VERSION ")\n");
 
