@@ -56,9 +56,3 @@ char *sr_address_format(const sr_address *address, char text[SARES_ADDRESS_TEXT_
                  host, address->port);
     return text;
 }
-
-bool sr_address_equal(const sr_address *a, const sr_address *b)
-{
-    return a->family == b->family && a->port == b->port &&
-           memcmp(a->bytes, b->bytes, sizeof a->bytes) == 0;
-}

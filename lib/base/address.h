@@ -3,6 +3,7 @@
 #define SR_ADDRESS_H
 
 #include <sares/status.h>
+#include <string.h>
 
 typedef struct {
     int family; /* AF_INET or AF_INET6; 0 for no address */
@@ -17,6 +18,10 @@ sares_status sr_address_parse(const char *text, size_t len, uint16_t default_por
 /* Returns `text`. */
 char *sr_address_format(const sr_address *address, char text[SARES_ADDRESS_TEXT_MAX]);
 
-bool sr_address_equal(const sr_address *a, const sr_address *b);
+static inline bool sr_address_equal(const sr_address *a, const sr_address *b)
+{
+    return a->family == b->family && a->port == b->port &&
+           memcmp(a->bytes, b->bytes, sizeof a->bytes) == 0;
+}
 
 #endif

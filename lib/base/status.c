@@ -9,14 +9,11 @@ typedef struct {
 
 static const status_row *row_of(sares_status status)
 {
-#define ROW(name, value, kind, text) {SARES_##name, SARES_KIND_##kind, #name, text},
+#define ROW(name, value, kind, text) [value] = {SARES_##name, SARES_KIND_##kind, #name, text},
     static const status_row rows[] = {SARES_STATUS_MAP(ROW)};
 #undef ROW
     static const status_row unknown = {SARES_EINVAL, SARES_KIND_NO_ANSWER, "?", "unknown status"};
-    for (size_t i = 0; i < SR_COUNT(rows); i++)
-        if (rows[i].status == status)
-            return &rows[i];
-    return &unknown;
+    return (size_t)status < SR_COUNT(rows) && rows[status].name != NULL ? &rows[status] : &unknown;
 }
 
 const char *sares_status_text(sares_status status)

@@ -67,9 +67,10 @@ static bool feed(EVP_MAC_CTX *context, const sr_span *parts, size_t count)
     uint8_t joined[COALESCED_MAX];
     size_t len = 0;
     for (size_t i = 0; i < count; i++) {
+        if (parts[i].len == 0)
+            continue;
         if (count > 1 && parts[i].len <= sizeof joined - len) {
-            if (parts[i].len > 0)
-                memcpy(joined + len, parts[i].data, parts[i].len);
+            memcpy(joined + len, parts[i].data, parts[i].len);
             len += parts[i].len;
             continue;
         }
@@ -98,38 +99,6 @@ sares_status sr_hmac_compute(sr_hmac *hmac, const sr_span *parts, size_t count,
         atomic_store_explicit(&own->taken, false, memory_order_release);
     }
     return ok ? SARES_OK : SARES_ECRYPTO;
-}
-
-/* `xof_len` is the output length of an extendable-output function, and 0 for other digests. */
-static sares_status hash(const char *name, const sr_span *parts, size_t count, uint8_t *out,
-                         size_t xof_len)
-{
-    EVP_MD *method = EVP_MD_fetch(NULL, name, NULL);
-    EVP_MD_CTX *context = EVP_MD_CTX_new();
-    bool ok = method != NULL && context != NULL && EVP_DigestInit_ex2(context, method, NULL) == 1;
-    for (size_t i = 0; ok && i < count; i++)
-        ok = EVP_DigestUpdate(context, parts[i].data, parts[i].len) == 1;
-    ok = ok && (xof_len > 0 ? EVP_DigestFinalXOF(context, out, xof_len)
-                            : EVP_DigestFinal_ex(context, out, NULL)) == 1;
-    EVP_MD_CTX_free(context);
-    EVP_MD_free(method);
-    return ok ? SARES_OK : SARES_ECRYPTO;
-}
-
-sares_status sr_digest(const char *digest, const sr_span *parts, size_t count,
-                       uint8_t out[SR_DIGEST_MAX])
-{
-    return hash(digest, parts, count, out, 0);
-}
-
-sares_status sr_cshake128(const uint8_t custom[16], sr_span input, uint8_t *out, size_t out_len)
-{
-    /* OpenSSL 3.0 offers the cSHAKE sponge only as KMAC's digest, which leaves the first block to
-     * its caller: the rate, an empty function name and the customization string, zero-padded. */
-    uint8_t block[168] = {0x01, sizeof block, 0x01, 0x00, 0x01, 16 * 8};
-    memcpy(block + 6, custom, 16);
-    const sr_span parts[] = {{block, sizeof block}, input};
-    return hash("KECCAK-KMAC-128", parts, SR_COUNT(parts), out, out_len);
 }
 
 bool sr_equal_constant_time(const uint8_t *a, const uint8_t *b, size_t len)

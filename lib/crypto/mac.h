@@ -1,12 +1,8 @@
-/* HMAC, digests and random numbers, on OpenSSL. */
+/* HMAC and random numbers, on OpenSSL. */
 #ifndef SR_MAC_H
 #define SR_MAC_H
 
-#include "wire/reader.h"
-
-#include <sares/status.h>
-
-#define SR_DIGEST_MAX 64
+#include "crypto/digest.h"
 
 /* A keyed HMAC that any number of threads may use at once. */
 typedef struct sr_hmac sr_hmac;
@@ -18,13 +14,6 @@ void sr_hmac_free(sr_hmac *hmac);
 /* The MAC of the parts in order. */
 sares_status sr_hmac_compute(sr_hmac *hmac, const sr_span *parts, size_t count,
                              uint8_t mac[SR_DIGEST_MAX]);
-
-/* The digest of the parts in order. */
-sares_status sr_digest(const char *digest, const sr_span *parts, size_t count,
-                       uint8_t out[SR_DIGEST_MAX]);
-
-/* cSHAKE128 (NIST SP 800-185) with an empty function name and a 16-octet customization string. */
-sares_status sr_cshake128(const uint8_t custom[16], sr_span input, uint8_t *out, size_t out_len);
 
 bool sr_equal_constant_time(const uint8_t *a, const uint8_t *b, size_t len);
 

@@ -1,5 +1,5 @@
 /* Denial by NSEC3. Section numbers are RFC 5155's. */
-#include "crypto/mac.h"
+#include "crypto/digest.h"
 #include "dnssec/denial.h"
 #include "wire/bitmap.h"
 #include "wire/encoding.h"
@@ -63,12 +63,14 @@ static bool hash_name(chain *c, const uint8_t *name, uint8_t hash[SR_DIGEST_MAX]
     sr_name_copy(canonical, name);
     sr_name_lower(canonical);
     sr_span parts[] = {{canonical, sares_name_len(canonical)}, c->links[0].salt};
-    for (unsigned round = 0; round <= c->links[0].iterations; round++) {
-        if (sr_digest("SHA1", parts, SR_COUNT(parts), hash) != SARES_OK)
-            return false;
+    sr_hasher hasher = {0};
+    bool ok = true;
+    for (unsigned round = 0; ok && round <= c->links[0].iterations; round++) {
+        ok = sr_hash(&hasher, "SHA1", parts, SR_COUNT(parts), hash) == SARES_OK;
         parts[0] = (sr_span){hash, HASH_LEN};
     }
-    return true;
+    sr_hasher_clear(&hasher);
+    return ok;
 }
 
 static finding look_up(chain *c, const uint8_t *name)

@@ -1,5 +1,5 @@
 /* The fields of the four record types, and DS digests. Section numbers are RFC 4034's. */
-#include "crypto/mac.h"
+#include "crypto/digest.h"
 #include "wire/bitmap.h"
 #include "wire/tkey.h"
 

@@ -1,8 +1,8 @@
 #include "hip/identity.h"
 
 #include "base/error.h"
-#include "crypto/mac.h"
 #include "crypto/pubkey.h"
+#include "wire/ip_text.h"
 #include "wire/name.h"
 
 /* The first 32 bits of a tag: an ORCHID prefix of 28, then for HIPv2 the OGA ID. */
@@ -26,11 +26,11 @@ static const uint8_t det_context[] = {0x00, 0xB5, 0xA6, 0x9C, 0x79, 0x5D, 0xF5, 
                                       0xF0, 0x08, 0x7F, 0x56, 0x84, 0x3F, 0x2C, 0x40};
 
 /* RFC 4843 2: the prefix, then the middle 100 bits of the hash, which are bits 30 to 129. */
-static sares_status derive_v1(sr_span hi, uint8_t hit[SARES_HIT_LEN])
+static sares_status derive_v1(sr_hasher *hasher, sr_span hi, uint8_t hit[SARES_HIT_LEN])
 {
     uint8_t hash[SR_DIGEST_MAX];
     const sr_span parts[] = {{hip_context, sizeof hip_context}, hi};
-    sares_status status = sr_digest("SHA1", parts, SR_COUNT(parts), hash);
+    sares_status status = sr_hash(hasher, "SHA1", parts, SR_COUNT(parts), hash);
     if (status != SARES_OK)
         return status;
     for (size_t i = 0; i < SARES_HIT_LEN; i++)
@@ -42,14 +42,15 @@ static sares_status derive_v1(sr_span hi, uint8_t hit[SARES_HIT_LEN])
 
 /* RFC 7343 2: the prefix and OGA ID, then the middle 96 bits of the hash. For ECDSA the Host
  * Identity starts with the curve and the point format, which the record leaves out. */
-static sares_status derive_v2(bool ecdsa, sr_span hi, uint8_t hit[SARES_HIT_LEN])
+static sares_status derive_v2(sr_hasher *hasher, bool ecdsa, sr_span hi, uint8_t hit[SARES_HIT_LEN])
 {
     const uint8_t curve_and_format[] = {0, hi.len == P256_LEN ? 1 : 2, 4};
     const sr_span parts[] = {{hip_context, sizeof hip_context},
                              {curve_and_format, ecdsa ? sizeof curve_and_format : 0},
                              hi};
     uint8_t hash[SR_DIGEST_MAX];
-    sares_status status = sr_digest(ecdsa ? "SHA384" : "SHA256", parts, SR_COUNT(parts), hash);
+    sares_status status =
+        sr_hash(hasher, ecdsa ? "SHA384" : "SHA256", parts, SR_COUNT(parts), hash);
     if (status != SARES_OK)
         return status;
     sr_writer w = sr_writer_over(hit, SARES_HIT_LEN);
@@ -59,12 +60,12 @@ static sares_status derive_v2(bool ecdsa, sr_span hi, uint8_t hit[SARES_HIT_LEN]
 }
 
 /* RFC 9374 3.5, over the bare key as in the DRIP working group's examples. */
-static sares_status derive_det(sr_span hi, uint8_t hit[SARES_HIT_LEN])
+static sares_status derive_det(sr_hasher *hasher, sr_span hi, uint8_t hit[SARES_HIT_LEN])
 {
     uint8_t input[DET_HEAD_LEN + ED25519_LEN];
     memcpy(input, hit, DET_HEAD_LEN);
     memcpy(input + DET_HEAD_LEN, hi.data, ED25519_LEN);
-    return sr_cshake128(det_context, (sr_span){input, sizeof input}, hit + DET_HEAD_LEN,
+    return sr_cshake128(hasher, det_context, (sr_span){input, sizeof input}, hit + DET_HEAD_LEN,
                         SARES_HIT_LEN - DET_HEAD_LEN);
 }
 
@@ -73,23 +74,31 @@ static bool is_rsa_or_dsa(uint8_t algorithm)
     return algorithm == SARES_HIP_RSA || algorithm == SARES_HIP_DSA;
 }
 
-sares_status sares_hit_derive(sares_hit_scheme scheme, uint8_t algorithm, const uint8_t *hi,
-                              size_t hi_len, uint8_t hit[SARES_HIT_LEN])
+static sares_status derive(sr_hasher *hasher, sares_hit_scheme scheme, uint8_t algorithm,
+                           sr_span key, uint8_t hit[SARES_HIT_LEN])
 {
-    sr_span key = {hi, hi_len};
-    bool ecdsa = algorithm == SARES_HIP_ECDSA && (hi_len == P256_LEN || hi_len == P384_LEN);
+    bool ecdsa = algorithm == SARES_HIP_ECDSA && (key.len == P256_LEN || key.len == P384_LEN);
     if (scheme == SARES_HIT_V1 && is_rsa_or_dsa(algorithm))
-        return derive_v1(key, hit);
+        return derive_v1(hasher, key, hit);
     if (scheme == SARES_HIT_V2 && (is_rsa_or_dsa(algorithm) || ecdsa))
-        return derive_v2(ecdsa, key, hit);
-    if (scheme == SARES_HIT_DET && algorithm == SARES_HIP_EDDSA && hi_len == ED25519_LEN &&
+        return derive_v2(hasher, ecdsa, key, hit);
+    if (scheme == SARES_HIT_DET && algorithm == SARES_HIP_EDDSA && key.len == ED25519_LEN &&
         (sr_get_u32(hit) & PREFIX_MASK) == PREFIX_DET && hit[DET_HEAD_LEN - 1] == DET_SUITE_ED25519)
-        return derive_det(key, hit);
+        return derive_det(hasher, key, hit);
     return SARES_EUNSUPPORTED;
 }
 
+sares_status sares_hit_derive(sares_hit_scheme scheme, uint8_t algorithm, const uint8_t *hi,
+                              size_t hi_len, uint8_t hit[SARES_HIT_LEN])
+{
+    sr_hasher hasher = {0};
+    sares_status status = derive(&hasher, scheme, algorithm, (sr_span){hi, hi_len}, hit);
+    sr_hasher_clear(&hasher);
+    return status;
+}
+
 /* A record has no version field: only the published prefix tells which tag is meant. */
-static sares_status check_hit(sares_hip_record *record)
+static sares_status check_hit(sr_hasher *hasher, sares_hip_record *record)
 {
     bool whole = record->published_hit_len == SARES_HIT_LEN;
     if (whole)
@@ -98,16 +107,12 @@ static sares_status check_hit(sares_hip_record *record)
     record->scheme = record->algorithm == SARES_HIP_EDDSA     ? SARES_HIT_DET
                      : v1 && is_rsa_or_dsa(record->algorithm) ? SARES_HIT_V1
                                                               : SARES_HIT_V2;
-    sares_status status = sares_hit_derive(record->scheme, record->algorithm, record->hi,
-                                           record->hi_len, record->hit);
+    sares_status status = derive(hasher, record->scheme, record->algorithm,
+                                 (sr_span){record->hi, record->hi_len}, record->hit);
     record->hit_matches = status == SARES_OK && whole &&
                           memcmp(record->hit, record->published_hit, SARES_HIT_LEN) == 0;
-    if (status == SARES_OK) {
-        sares_record address = {SR_ROOT,         record->hit,    0,
-                                SARES_TYPE_AAAA, SARES_CLASS_IN, SARES_HIT_LEN};
-        return sares_record_format(&address, SARES_FORMAT_DATA_ONLY, record->hit_text,
-                                   sizeof record->hit_text, NULL);
-    }
+    if (status == SARES_OK)
+        sr_ip_to_text((sr_span){record->hit, SARES_HIT_LEN}, record->hit_text);
     if (status != SARES_EUNSUPPORTED)
         return status;
     record->scheme = SARES_HIT_NONE;
@@ -115,7 +120,8 @@ static sares_status check_hit(sares_hip_record *record)
     return SARES_OK;
 }
 
-sares_status sr_hip_parse(sares_hip_record *record, sr_reader *names, const char **fault)
+sares_status sr_hip_parse(sr_hasher *hasher, sares_hip_record *record, sr_reader *names,
+                          const char **fault)
 {
     sr_reader r = sr_reader_over(record->source.rdata, record->source.rdata_len);
     record->published_hit_len = sr_read_u8(&r);
@@ -135,7 +141,7 @@ sares_status sr_hip_parse(sares_hip_record *record, sr_reader *names, const char
         *fault = "a rendezvous name is cut short or compressed";
         return SARES_EMALFORMED;
     }
-    return check_hit(record);
+    return check_hit(hasher, record);
 }
 
 sares_status sares_hip_export_key(const sares_hip_record *record, uint8_t der[SARES_PUBLIC_KEY_MAX],

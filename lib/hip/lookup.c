@@ -161,18 +161,18 @@ static sares_hip_record *take_record(hip_lookup *hip, const sares_record *source
 {
     sares_hip_record record = {.source = *source};
     sr_reader names;
-    const char *why = sares_status_text(SARES_ECRYPTO);
-    fault->status = sr_hip_parse(&record, &names, &why);
+    const char *why = NULL;
+    fault->status = sr_hip_parse(&hip->request.client->hasher, &record, &names, &why);
     if (fault->status == SARES_OK && !record.hit_matches && (hip->flags & SARES_HIP_STRICT)) {
         fault->status = SARES_EHIT;
-        why = record.scheme == SARES_HIT_NONE
-                  ? "no derivation is defined that could confirm its HIT"
-                  : sares_status_text(SARES_EHIT);
+        if (record.scheme == SARES_HIT_NONE)
+            why = "no derivation is defined that could confirm its HIT";
     }
     if (fault->status != SARES_OK) {
         char text[128];
         snprintf(text, sizeof text, "HIP record %zu is %s: %s", number,
-                 fault->status == SARES_EMALFORMED ? "malformed" : "refused", why);
+                 fault->status == SARES_EMALFORMED ? "malformed" : "refused",
+                 why != NULL ? why : sares_status_text(fault->status));
         fault->error = sr_arena_text(&hip->block->arena, text);
         return NULL;
     }
@@ -215,7 +215,8 @@ static void build_result(hip_lookup *hip)
     block->reply = hip->records.reply;
     hip->records.reply = NULL;
     result->name = name_text(&block->arena, hip->asked);
-    result->canonical_name = name_text(&block->arena, hip->records.answer.owner);
+    const uint8_t *owner = hip->records.answer.owner;
+    result->canonical_name = name_text(&block->arena, owner);
     result->verified = block->reply->verified;
     result->authentic_data = block->reply->authentic_data;
     result->dnssec = block->reply->dnssec;
@@ -227,7 +228,7 @@ static void build_result(hip_lookup *hip)
     if (hip->records.answer.status == SARES_OK)
         take_records(hip);
     else
-        host_named(hip, hip->records.answer.owner);
+        host_named(hip, owner);
 
     if (result->record_count > 0 || result->fault_count == 0 || block->arena.failed) {
         finish_if_complete(hip);

@@ -89,7 +89,7 @@ static void destroy(sares_client *client)
     sr_direct_clear(&client->direct);
     sares_keyring_free(client->policy.keyring);
     sr_writer_clear(&client->search.domains);
-    sr_writer_clear(&client->scratch);
+    sr_hasher_clear(&client->hasher);
     free(client);
 }
 

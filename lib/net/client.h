@@ -2,6 +2,7 @@
 #ifndef SR_CLIENT_H
 #define SR_CLIENT_H
 
+#include "crypto/digest.h"
 #include "net/direct.h"
 #include "net/key_source.h"
 
@@ -35,7 +36,7 @@ struct sares_client {
     void *socket_arg;
     struct pollfd watched[SR_WATCHED_MAX];
     size_t watched_count;
-    sr_writer scratch;
+    sr_hasher hasher; /* for HITs */
 };
 
 void sr_client_watch(sares_client *client, int fd, bool readable, bool writable);

@@ -245,7 +245,7 @@ static sr_step choose_step(sr_exchange *exchange, const sr_session *session,
 
     sr_failure failure = verdict->failure;
     sares_reply *reply = NULL;
-    failure.status = sr_reply_parse(verdict->message, &exchange->request->client->scratch, &reply);
+    failure.status = sr_reply_parse(verdict->message, &reply);
     if (failure.status == SARES_OK) {
         failure.info.rcode = reply->rcode;
         failure.status = reply_status(exchange, reply);

@@ -1,5 +1,7 @@
 #include "query/host.h"
 
+#include "wire/ip_text.h"
+
 #include <arpa/inet.h>
 
 static size_t address_len(uint16_t type)
@@ -21,8 +23,7 @@ static void add_addresses(sares_host *host, sares_address *list, const sr_lookup
         sares_address *address = &list[host->address_count];
         address->family = lookup->type == SARES_TYPE_A ? AF_INET : AF_INET6;
         memcpy(address->bytes, record->rdata, record->rdata_len);
-        sares_record_format(record, SARES_FORMAT_DATA_ONLY, address->text, sizeof address->text,
-                            NULL);
+        sr_ip_to_text((sr_span){record->rdata, record->rdata_len}, address->text);
         uint32_t ttl =
             record->ttl < lookup->answer.alias_ttl ? record->ttl : lookup->answer.alias_ttl;
         if (host->address_count++ == 0 || ttl < host->ttl)

@@ -7,23 +7,30 @@ static bool is_space(char c)
     return c == ' ' || c == '\t' || c == '\r' || c == '\n';
 }
 
-void sr_write_base64(sr_writer *w, sr_span data)
+static inline void put_base64_group(uint8_t out[4], const uint8_t in[3])
 {
     static const uint8_t digits[] =
         "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+    uint32_t group = (uint32_t)sr_get_u16(in) << 8 | in[2];
+    out[0] = digits[group >> 18];
+    out[1] = digits[group >> 12 & 63];
+    out[2] = digits[group >> 6 & 63];
+    out[3] = digits[group & 63];
+}
+
+void sr_write_base64(sr_writer *w, sr_span data)
+{
     size_t len = (data.len + 2) / 3 * 4;
     uint8_t *out = sr_writer_room(w, len);
     if (out == NULL)
         return;
-    for (size_t i = 0; i < data.len; i += 3) {
-        size_t left = data.len - i;
-        uint32_t group = (uint32_t)data.data[i] << 16 |
-                         (left > 1 ? (uint32_t)data.data[i + 1] << 8 : 0) |
-                         (left > 2 ? data.data[i + 2] : 0U);
-        *out++ = digits[group >> 18];
-        *out++ = digits[group >> 12 & 63];
-        *out++ = left > 1 ? digits[group >> 6 & 63] : '=';
-        *out++ = left > 2 ? digits[group & 63] : '=';
+    size_t left = data.len;
+    for (; left >= 3; left -= 3, out += 4)
+        put_base64_group(out, data.data + data.len - left);
+    if (left > 0) {
+        uint8_t last[3] = {0};
+        put_base64_group(out, memcpy(last, data.data + data.len - left, left));
+        memset(out + 1 + left, '=', 3 - left);
     }
     w->len += len;
 }

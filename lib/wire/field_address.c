@@ -1,6 +1,6 @@
 /* Fields that hold IP addresses. */
-#include "wire/encoding.h"
 #include "wire/field.h"
+#include "wire/ip_text.h"
 
 #include <arpa/inet.h>
 
@@ -21,13 +21,16 @@ static void parse_ipv4(sr_scanner *s, sr_writer *rdata)
     sr_token_address(s, sr_scan_word(s), 4, rdata);
 }
 
+static void print_address(sr_span address, sr_writer *text)
+{
+    char made[SR_IP_TEXT_MAX];
+    if (address.len > 0)
+        sr_write(text, made, sr_ip_to_text(address, made));
+}
+
 static void print_ipv4(sr_reader *r, sr_writer *text)
 {
-    for (size_t i = 0; i < 4; i++) {
-        if (i > 0)
-            sr_write_u8(text, '.');
-        sr_write_decimal(text, sr_read_u8(r));
-    }
+    print_address(sr_read_span(r, 4), text);
 }
 
 const sr_codec sr_field_ipv4 = {parse_ipv4, print_ipv4, .size = 4};
@@ -37,53 +40,9 @@ static void parse_ipv6(sr_scanner *s, sr_writer *rdata)
     sr_token_address(s, sr_scan_word(s), 16, rdata);
 }
 
-/* The length of the first longest run of two or more zeros, or 0. */
-static size_t longest_zeros(const uint16_t groups[8], size_t *start)
-{
-    size_t longest = 0;
-    for (size_t i = 0, run = 0; i < 8; i++) {
-        run = groups[i] == 0 ? run + 1 : 0;
-        if (run >= 2 && run > longest) {
-            longest = run;
-            *start = i + 1 - run;
-        }
-    }
-    return longest;
-}
-
-static void write_groups(sr_writer *text, const uint16_t *groups, size_t count)
-{
-    char buffer[8 * 5];
-    size_t len = 0;
-    for (size_t i = 0; i < count; i++) {
-        if (i > 0)
-            buffer[len++] = ':';
-        for (int shift = 12; shift >= 0; shift -= 4)
-            if (groups[i] >> shift != 0 || shift == 0)
-                buffer[len++] = "0123456789abcdef"[groups[i] >> shift & 15];
-    }
-    sr_write(text, buffer, len);
-}
-
-/* RFC 5952. */
 static void print_ipv6(sr_reader *r, sr_writer *text)
 {
-    uint16_t groups[8];
-    for (size_t i = 0; i < 8; i++)
-        groups[i] = sr_read_u16(r);
-    size_t start = 8;
-    size_t zeros = longest_zeros(groups, &start);
-    if (start == 0 && (zeros == 6 || (zeros == 5 && groups[5] == 0xFFFF))) {
-        sr_write_text(text, zeros == 6 ? "::" : "::ffff:");
-        r->at -= 4;
-        print_ipv4(r, text);
-        return;
-    }
-    write_groups(text, groups, start);
-    if (zeros > 0) {
-        sr_write_text(text, "::");
-        write_groups(text, groups + start + zeros, 8 - start - zeros);
-    }
+    print_address(sr_read_span(r, 16), text);
 }
 
 const sr_codec sr_field_ipv6 = {parse_ipv6, print_ipv6, .size = 16};

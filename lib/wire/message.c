@@ -105,20 +105,26 @@ sares_record sr_read_flat_record(sr_reader *r)
     return record;
 }
 
-void sr_flatten_record(sr_reader *r, sr_writer *out)
+static void expand_data(sr_reader *r, sares_record *record, sr_writer *spill)
 {
-    uint8_t *owner = sr_writer_room(out, SARES_NAME_MAX);
-    if (owner == NULL)
-        return;
-    out->len += sr_read_name(r, owner);
+    size_t start = spill->len;
+    r->failed |= !sr_rdata_expand(r, record->type, record->rdata_len, spill);
+    record->rdata = spill->data + start;
+    record->rdata_len = (uint16_t)(spill->len - start);
+}
+
+void sr_read_record(sr_reader *r, sares_record *record, sr_writer *spill)
+{
+    record->owner = sr_borrow_name(r, spill);
     sr_span fixed = sr_read_span(r, SR_RECORD_FIXED_LEN);
     if (fixed.len == 0)
         return;
-    sr_write(out, fixed.data, SR_RECORD_FIXED_LEN);
-    size_t rdata_at = out->len;
-    if (!sr_rdata_expand(r, sr_get_u16(fixed.data), sr_get_u16(fixed.data + 8), out) ||
-        out->len - rdata_at > SARES_RDATA_MAX)
-        r->failed = true;
-    else if (!out->failed)
-        sr_put_u16(out->data + rdata_at - 2, (uint16_t)(out->len - rdata_at));
+    record->type = sr_get_u16(fixed.data);
+    record->rclass = sr_get_u16(fixed.data + 2);
+    record->ttl = sr_get_u32(fixed.data + 4);
+    record->rdata_len = sr_get_u16(fixed.data + 8);
+    if (sr_rdata_may_be_compressed(record->type))
+        expand_data(r, record, spill);
+    else
+        record->rdata = sr_read_span(r, record->rdata_len).data;
 }

@@ -71,7 +71,8 @@ void sr_write_record(sr_writer *w, const sares_record *record);
 /* Borrows a record in flat form. */
 sares_record sr_read_flat_record(sr_reader *r);
 
-/* Appends the record at the cursor, which is over a whole message, to `out` in flat form. */
-void sr_flatten_record(sr_reader *r, sr_writer *out);
+/* Reads the record at the cursor, which is over a whole message. It borrows what lies there in one
+ * piece, and expands the rest into `spill`, which is fixed. Void if either cursor has failed. */
+void sr_read_record(sr_reader *r, sares_record *record, sr_writer *spill);
 
 #endif

@@ -86,6 +86,26 @@ size_t sr_read_name(sr_reader *r, uint8_t name[SARES_NAME_MAX])
     return 1;
 }
 
+const uint8_t *sr_borrow_name(sr_reader *r, sr_writer *spill)
+{
+    sr_reader walk = *r;
+    size_t target =
+        sr_reader_left(r) >= 2 ? sr_get_u16(r->data + r->at) ^ (SR_POINTER << 8U) : r->at;
+    bool is_pointer = target < r->at && r->data[r->at] >= SR_POINTER;
+    if (is_pointer)
+        walk.at = target;
+    const uint8_t *plain = sr_read_plain_name(&walk);
+    if (!walk.failed) {
+        r->at = is_pointer ? r->at + 2 : walk.at;
+        return plain;
+    }
+    uint8_t *room = sr_writer_room(spill, SARES_NAME_MAX);
+    if (room == NULL)
+        return SR_ROOT;
+    spill->len += sr_read_name(r, room);
+    return room;
+}
+
 int sr_unescape(const char *text, size_t len, size_t *at)
 {
     char c = text[(*at)++];
@@ -102,9 +122,9 @@ int sr_unescape(const char *text, size_t len, size_t *at)
     return (int)value;
 }
 
-static const char *write_label(sr_writer *w, const char *text, size_t len, size_t *position)
+/* Writes the label at `*position` to `label`, after its length. */
+static const char *read_label(const char *text, size_t len, size_t *position, uint8_t *label)
 {
-    uint8_t label[1 + SR_LABEL_MAX];
     size_t size = 0;
     size_t at = *position;
     while (at < len && text[at] != '.') {
@@ -126,29 +146,34 @@ static const char *write_label(sr_writer *w, const char *text, size_t len, size_
     }
     *position = at;
     label[0] = (uint8_t)size;
-    sr_write(w, label, 1 + size);
     return size == 0 ? "a label is empty" : NULL;
 }
 
 const char *sr_name_from_text(const char *text, size_t len, const uint8_t *origin,
                               uint8_t name[SARES_NAME_MAX], bool *absolute)
 {
+    static const char too_long[] = "it is longer than 255 octets";
     if (len == 0)
         return "it is empty";
-    uint8_t built[SARES_NAME_MAX];
-    sr_writer w = sr_writer_over(built, sizeof built);
+    uint8_t built[SARES_NAME_MAX + 1 + SR_LABEL_MAX];
+    size_t built_len = 0;
     bool ends_with_dot = len == 1 && text[0] == '.';
     size_t at = ends_with_dot || (len == 1 && text[0] == '@') ? 1 : 0;
     while (at < len) {
-        const char *fault = write_label(&w, text, len, &at);
+        const char *fault = read_label(text, len, &at, built + built_len);
         if (fault != NULL)
             return fault;
+        built_len += 1 + (size_t)built[built_len];
+        if (built_len >= SARES_NAME_MAX)
+            return too_long;
         ends_with_dot = at++ < len;
     }
-    sr_write_name(&w, ends_with_dot || origin == NULL ? SR_ROOT : origin);
-    if (w.failed)
-        return "it is longer than 255 octets";
-    memcpy(name, built, w.len);
+    const uint8_t *rest = ends_with_dot || origin == NULL ? SR_ROOT : origin;
+    size_t rest_len = sares_name_len(rest);
+    if (built_len + rest_len > SARES_NAME_MAX)
+        return too_long;
+    memmove(name + built_len, rest, rest_len); /* `origin` may be `name` */
+    memcpy(name, built, built_len);
     if (absolute != NULL)
         *absolute = ends_with_dot;
     return NULL;

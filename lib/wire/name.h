@@ -15,6 +15,10 @@
  * the name's length; on failure, the root's. */
 size_t sr_read_name(sr_reader *r, uint8_t name[SARES_NAME_MAX]);
 
+/* The same, but it borrows a name that is plain, or only a pointer to a plain one. Any other goes
+ * in `spill`, which is fixed. The root on failure. */
+const uint8_t *sr_borrow_name(sr_reader *r, sr_writer *spill);
+
 /* Steps over plain labels and returns the octet that ends them: 0, or the first of a pointer. These
  * three are inline so that a parser's cursor can stay in registers. */
 static inline uint8_t sr_skip_labels(sr_reader *r)
@@ -41,7 +45,9 @@ static inline const uint8_t *sr_read_plain_name(sr_reader *r)
 /* Steps over a name without following its pointer. */
 static inline void sr_skip_name(sr_reader *r)
 {
-    if (sr_skip_labels(r) != 0)
+    if (sr_reader_left(r) >= 2 && r->data[r->at] >= SR_POINTER)
+        r->at += 2; /* as nearly every owner is */
+    else if (sr_skip_labels(r) != 0)
         sr_read_u8(r);
 }
 

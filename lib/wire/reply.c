@@ -2,7 +2,10 @@
 
 #include <stdlib.h>
 
-/* One allocation holds the reply, its record views, the flat records and the message. */
+#define RECORD_LEN_MIN (1 + SR_RECORD_FIXED_LEN)
+
+/* One allocation holds the reply, its record views, the message, and the names that had to be
+ * expanded. */
 typedef struct {
     sares_reply reply;
     size_t size;
@@ -12,14 +15,17 @@ typedef struct {
     sares_record records[];
 } reply_block;
 
-static void index_records(reply_block *block, sr_header header, sr_reader flat)
+static void read_records(reply_block *block, sr_header header, sr_reader *r, sr_writer *spill)
 {
     sares_reply *reply = &block->reply;
     reply->answer = (sares_section){block->records, header.ancount};
     reply->authority = (sares_section){block->records + header.ancount, header.nscount};
     reply->additional = (sares_section){reply->authority.records + header.nscount, header.arcount};
-    for (sares_record *record = block->records; sr_reader_left(&flat) > 0; record++) {
-        *record = sr_read_flat_record(&flat);
+    const sares_record *end = reply->additional.records + header.arcount;
+    for (sares_record *record = block->records; record < end; record++) {
+        sr_read_record(r, record, spill);
+        if (r->failed || spill->failed)
+            return;
         if (record->type == SARES_TYPE_OPT && record >= reply->additional.records)
             reply->rcode |= (uint16_t)(record->ttl >> 24 << 4); /* RFC 6891 6.1.3 */
         else if (record->ttl > INT32_MAX)
@@ -27,40 +33,45 @@ static void index_records(reply_block *block, sr_header header, sr_reader flat)
     }
 }
 
-sares_status sr_reply_parse(sr_span message, sr_writer *scratch, sares_reply **reply)
+/* SARES_ETOOBIG if expanded names need more than `room`. */
+static sares_status parse_within(sr_span message, size_t room, sares_reply **reply)
 {
+    static const reply_block empty;
     sr_reader r = sr_reader_over(message.data, message.len);
     sr_header header = sr_read_header(&r);
     sr_span question = sr_read_span(&r, sr_message_question(message).len);
-    if (header.qdcount > 0 && question.len == 0)
-        return SARES_EMALFORMED;
     size_t count = (size_t)header.ancount + header.nscount + header.arcount;
-    scratch->len = 0;
-    scratch->failed = false;
-    for (size_t i = 0; i < count && !r.failed; i++)
-        sr_flatten_record(&r, scratch);
-    if (!scratch->failed && !sr_reader_done(&r))
+    if (r.failed || (header.qdcount > 0 && question.len == 0) ||
+        count * RECORD_LEN_MIN > sr_reader_left(&r))
         return SARES_EMALFORMED;
-    size_t flat_len = scratch->len;
-    sr_write(scratch, message.data, message.len);
-    reply_block *block = scratch->failed
-                             ? NULL
-                             : malloc(sizeof *block + count * sizeof(sares_record) + scratch->len);
+    size_t size = sizeof(reply_block) + count * sizeof(sares_record) + message.len + room;
+    reply_block *block = malloc(size);
     if (block == NULL)
         return SARES_ENOMEM;
 
-    const uint8_t *flat = memcpy(block->records + count, scratch->data, scratch->len);
-    block->reply = (sares_reply){.rcode = header.flags & SR_FLAG_RCODE,
-                                 .flags = header.flags,
-                                 .wire = flat + flat_len,
-                                 .wire_len = message.len};
-    block->size = sizeof *block + count * sizeof(sares_record) + scratch->len;
-    block->reason = NULL;
-    block->earlier = NULL;
-    block->joined = NULL;
-    index_records(block, header, sr_reader_over(flat, flat_len));
-    *reply = &block->reply;
-    return SARES_OK;
+    uint8_t *wire = memcpy(block->records + count, message.data, message.len);
+    *block = empty;
+    block->size = size;
+    block->reply.rcode = header.flags & SR_FLAG_RCODE;
+    block->reply.flags = header.flags;
+    block->reply.wire = r.data = wire;
+    block->reply.wire_len = message.len;
+    sr_writer spill = sr_writer_over(wire + message.len, room);
+    read_records(block, header, &r, &spill);
+    if (!spill.failed && sr_reader_done(&r)) {
+        *reply = &block->reply;
+        return SARES_OK;
+    }
+    free(block);
+    return spill.failed ? SARES_ETOOBIG : SARES_EMALFORMED;
+}
+
+sares_status sr_reply_parse(sr_span message, sares_reply **reply)
+{
+    sares_status status = SARES_ETOOBIG;
+    for (size_t room = SARES_NAME_MAX + message.len; status == SARES_ETOOBIG; room *= 4)
+        status = parse_within(message, room, reply);
+    return status;
 }
 
 void sares_reply_free(sares_reply *reply)

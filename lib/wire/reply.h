@@ -6,9 +6,8 @@
 
 #include <sares/reply.h>
 
-/* Fills in all but `verified`, `skew_s` and `server`. `scratch` is a growing writer that the caller
- * keeps from one message to the next. */
-sares_status sr_reply_parse(sr_span message, sr_writer *scratch, sares_reply **reply);
+/* Fills in all but `verified`, `skew_s` and `server`. */
+sares_status sr_reply_parse(sr_span message, sares_reply **reply);
 
 /* The memory that it takes. */
 size_t sr_reply_size(const sares_reply *reply);

@@ -1,7 +1,6 @@
 /* Asking for a transfer, and reading its verified messages. */
 #include "net/client.h"
 #include "net/clock.h"
-#include "wire/rdata.h"
 #include "xfr/sequence.h"
 
 #include <inttypes.h>
@@ -21,8 +20,8 @@ typedef struct {
     const char *limit; /* which one was passed */
     sr_sequence sequence;
     sr_route route;
-    sr_writer rdata; /* of the current record, if it had to be expanded */
     sares_transfer_report report;
+    uint8_t spill[SARES_NAME_MAX + SARES_RDATA_MAX]; /* for the current record */
 } transfer;
 
 static bool give_record(void *arg, sares_role role, const sares_record *record)
@@ -33,28 +32,13 @@ static bool give_record(void *arg, sares_role role, const sares_record *record)
 
 static sares_status read_record(transfer *t, sr_reader *r)
 {
-    uint8_t owner[SARES_NAME_MAX];
-    sr_read_name(r, owner);
-    sares_record record = {.owner = owner};
-    record.type = sr_read_u16(r);
-    record.rclass = sr_read_u16(r);
-    record.ttl = sr_read_u32(r);
+    sares_record record;
+    sr_writer spill = sr_writer_over(t->spill, sizeof t->spill);
+    sr_read_record(r, &record, &spill);
+    if (r->failed || spill.failed)
+        return SARES_EMALFORMED;
     if (record.ttl > INT32_MAX)
         record.ttl = 0; /* RFC 2181 8 */
-    sr_span rdata = {NULL, sr_read_u16(r)};
-    if (sr_rdata_may_be_compressed(record.type)) {
-        t->rdata.len = 0;
-        r->failed |= !sr_rdata_expand(r, record.type, (uint16_t)rdata.len, &t->rdata);
-        rdata = (sr_span){t->rdata.data, t->rdata.len};
-    } else {
-        rdata = sr_read_span(r, rdata.len);
-    }
-    if (t->rdata.failed)
-        return SARES_ENOMEM;
-    if (r->failed || rdata.len > SARES_RDATA_MAX)
-        return SARES_EMALFORMED;
-    record.rdata = rdata.data;
-    record.rdata_len = (uint16_t)rdata.len;
     t->report.records++;
     return sr_sequence_add(&t->sequence, &record);
 }
@@ -159,7 +143,6 @@ static void on_end(void *arg, sr_exchange *exchange)
     t->report.verified = complete && t->route.stream_verified;
     sr_address_format(&t->route.servers.list[t->route.server_index], t->report.server);
     t->done(t->arg, complete ? SARES_OK : error.status, &t->report, complete ? NULL : &error);
-    sr_writer_clear(&t->rdata);
     free(t);
 }
 

@@ -82,10 +82,8 @@ sr_span fuzz_piece(sr_reader *input)
 
 sares_reply *fuzz_reply(sr_span message)
 {
-    sr_writer scratch = {0};
     sares_reply *reply = NULL;
-    sares_status status = sr_reply_parse(message, &scratch, &reply);
-    sr_writer_clear(&scratch);
+    sares_status status = sr_reply_parse(message, &reply);
     MUST(status == (reply != NULL ? SARES_OK : SARES_EMALFORMED));
     lend((loan){.reply = reply});
     return reply;

@@ -9,7 +9,10 @@ static sares_status parse(const uint8_t *rdata, size_t len, sares_hip_record *re
     *record = (sares_hip_record){.source = {.rdata = rdata, .rdata_len = (uint16_t)len}};
     sr_reader names;
     const char *fault;
-    return sr_hip_parse(record, &names, &fault);
+    sr_hasher hasher = {0};
+    sares_status status = sr_hip_parse(&hasher, record, &names, &fault);
+    sr_hasher_clear(&hasher);
+    return status;
 }
 
 TEST(every_vector_gives_its_derived_hit)

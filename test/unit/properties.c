@@ -142,15 +142,13 @@ TEST(any_update_reads_back_from_its_message)
             sr_write_record(&expected[step >= SARES_ADD_RECORD], &record);
         }
         sr_writer message = buffer(SR_MESSAGE_MAX);
-        sr_writer work = {0};
         sares_reply *sent;
         REQUIRE_OK(sr_update_encode(update, zone, &message, NULL));
-        REQUIRE_OK(sr_reply_parse((sr_span){message.data, message.len}, &work, &sent));
+        REQUIRE_OK(sr_reply_parse((sr_span){message.data, message.len}, &sent));
         check_section(sent->answer, &expected[0]);
         check_section(sent->authority, &expected[1]);
         longest = message.len > longest ? message.len : longest;
         sares_reply_free(sent);
-        sr_writer_clear(&work);
         sares_update_free(update);
     }
     CHECK(longest > 20000);

@@ -36,11 +36,8 @@ static sr_pubkey *client_key(const json_t *vector)
 
 static sares_reply *parse(const json_t *hex)
 {
-    sr_writer room = {0};
     sares_reply *message;
-    sares_status status = sr_reply_parse(bytes_of(hex), &room, &message);
-    sr_writer_clear(&room);
-    REQUIRE_OK(status);
+    REQUIRE_OK(sr_reply_parse(bytes_of(hex), &message));
     return message;
 }
 

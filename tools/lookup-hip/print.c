@@ -4,6 +4,7 @@
 #include "common/report.h"
 
 #include <stdio.h>
+#include <string.h>
 #include <strings.h>
 
 /* Types whose whole data is written as base64 and as an IPv6 address. */
@@ -99,58 +100,88 @@ static void print_json(const sares_hip_result *result)
     json_close('}');
 }
 
+/* A long list spends much of its time here, hence no printf for the usual lines. */
+static void put(const char *text)
+{
+    fwrite_unlocked(text, 1, strlen(text), stdout);
+}
+
+static void put_line(const char *text)
+{
+    put(text);
+    putc_unlocked('\n', stdout);
+}
+
+static void put_number(uint32_t number)
+{
+    char digits[sizeof "4294967295"] = "";
+    char *first = digits + sizeof digits - 1;
+    do {
+        *--first = (char)('0' + number % 10);
+        number /= 10;
+    } while (number > 0);
+    put(first);
+}
+
 static void print_host(const char *label, const sares_host *host)
 {
-    fputs(label, stdout);
-    fputs(host->name, stdout);
+    put(label);
+    put(host->name);
     for (size_t i = 0; i < host->address_count; i++) {
-        fputs("  ", stdout);
-        fputs(host->addresses[i].text, stdout);
+        put("  ");
+        put(host->addresses[i].text);
     }
     if (host->dnssec != SARES_DNSSEC_UNCHECKED)
         printf("  (DNSSEC %s)", sares_dnssec_name(host->dnssec));
-    puts(host->status == SARES_OK  ? ""
-         : host->address_count > 0 ? "  (incomplete)"
-                                   : "  (no address)");
+    put_line(host->status == SARES_OK  ? ""
+             : host->address_count > 0 ? "  (incomplete)"
+                                       : "  (no address)");
     if (host->status != SARES_OK)
         say("warning: %s: %s", host->name, host->error);
 }
 
 static void print_record(const sares_hip_record *record)
 {
-    static const char *const algorithms[] = {NULL, "DSA", "RSA", "ECDSA", "EdDSA"};
-    if (record->algorithm > 0 && record->algorithm < COUNT(algorithms))
-        printf("  %s identity, TTL %u\n", algorithms[record->algorithm], record->ttl);
+    static const char *const headings[] = {NULL, "  DSA identity", "  RSA identity",
+                                           "  ECDSA identity", "  EdDSA identity"};
+    if (record->algorithm > 0 && record->algorithm < COUNT(headings))
+        put(headings[record->algorithm]);
     else
-        printf("  identity with algorithm %u, TTL %u\n", record->algorithm, record->ttl);
-    if (record->scheme == SARES_HIT_NONE)
-        fputs("    HIT  none can be derived (unchecked: published as ", stdout);
-    else
-        printf("    HIT  %s (%s, %s", record->hit_text, scheme_name(record->scheme),
-               record->hit_matches ? "as published" : "MISMATCH: published as ");
+        printf("  identity with algorithm %u", record->algorithm);
+    put(", TTL ");
+    put_number(record->ttl);
+    put("\n    HIT  ");
+    if (record->scheme == SARES_HIT_NONE) {
+        put("none can be derived (unchecked: published as ");
+    } else {
+        put(record->hit_text);
+        put(" (");
+        put(scheme_name(record->scheme));
+        put(record->hit_matches ? ", as published" : ", MISMATCH: published as ");
+    }
     if (!record->hit_matches)
-        fputs(published_text(record), stdout);
-    fputs(")\n    HI   ", stdout);
-    puts(text_of(AS_BASE64, record->hi, record->hi_len));
+        put(published_text(record));
+    put(")\n    HI   ");
+    put_line(text_of(AS_BASE64, record->hi, record->hi_len));
     for (size_t i = 0; i < record->rvs_count; i++)
         print_host("    RVS  ", record->rvs[i]);
 }
 
 static void print_text(const sares_hip_result *result)
 {
-    fputs(result->name, stdout);
-    fputs(result->verified ? "  (TSIG verified" : "  (not signed", stdout);
+    put(result->name);
+    put(result->verified ? "  (TSIG verified" : "  (not signed");
     if (result->dnssec != SARES_DNSSEC_UNCHECKED)
         printf(", DNSSEC %s", sares_dnssec_name(result->dnssec));
     else if (result->authentic_data)
-        fputs(", validated by the server", stdout);
-    puts(")");
+        put(", validated by the server");
+    put_line(")");
     if (result->dnssec_reason != NULL)
         printf("  %s\n", result->dnssec_reason);
     if (strcasecmp(result->name, result->canonical_name) != 0)
         printf("  alias of %s\n", result->canonical_name);
     if (result->record_count == 0)
-        puts("  no HIP record");
+        put_line("  no HIP record");
     for (size_t i = 0; i < result->record_count; i++)
         print_record(result->records[i]);
     if (result->owner != NULL)

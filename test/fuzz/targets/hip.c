@@ -9,6 +9,8 @@
 
 #define CONTEXT "\xF0\xEF\xF0\x2F\xBF\xF4\x3D\x0F\xE7\x93\x0C\x3C\x6E\x61\x74\xEA"
 
+static sr_hasher hasher; /* kept from one input to the next, as a client keeps it */
+
 static void check_fields(const sares_hip_record *record, sr_reader names)
 {
     sr_writer w = sr_writer_over(fuzz_alloc(record->source.rdata_len), record->source.rdata_len);
@@ -57,7 +59,7 @@ static void check_tag(const sares_hip_record *record)
     sr_write(&w, hit.data, hit.len);
     sr_write(&w, record->hi, record->hi_len);
     sares_hip_record fixed = {.source = {SR_ROOT, w.data, .rdata_len = (uint16_t)w.len}};
-    MUST(sr_hip_parse(&fixed, &(sr_reader){0}, &(const char *){NULL}) == SARES_OK);
+    MUST(sr_hip_parse(&hasher, &fixed, &(sr_reader){0}, &(const char *){NULL}) == SARES_OK);
     MUST(fixed.hit_matches && fixed.scheme == record->scheme);
     sr_writer_clear(&w);
 }
@@ -88,7 +90,7 @@ bool fuzz_one(sr_reader *input)
         .source = {SR_ROOT, input->data, 0, SARES_TYPE_HIP, SARES_CLASS_IN, (uint16_t)input->len}};
     sr_reader names;
     const char *fault = NULL;
-    sares_status status = sr_hip_parse(&record, &names, &fault);
+    sares_status status = sr_hip_parse(&hasher, &record, &names, &fault);
     MUST((status == SARES_OK) == sr_rdata_valid(SARES_TYPE_HIP, data_of(&record.source)));
     if (status != SARES_OK) {
         MUST(status == SARES_EMALFORMED && fault != NULL);

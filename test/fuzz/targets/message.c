@@ -38,6 +38,20 @@ static void check_against_outline(sr_span message, const sares_reply *reply)
     MUST(same_bytes(message, (sr_span){reply->wire, reply->wire_len}));
 }
 
+/* Wherever a name starts, borrowing it and expanding it must agree. */
+static void check_name_readers(sr_span message)
+{
+    for (size_t at = 0; at < message.len && at < 256; at++) {
+        uint8_t expanded[SARES_NAME_MAX], room[SARES_NAME_MAX];
+        sr_reader a = {message.data, message.len, at}, b = a;
+        sr_writer spill = sr_writer_over(room, sizeof room);
+        size_t len = sr_read_name(&a, expanded);
+        const uint8_t *borrowed = sr_borrow_name(&b, &spill);
+        MUST(a.failed == b.failed && (a.failed || a.at == b.at));
+        MUST(sares_name_len(borrowed) == len && memcmp(borrowed, expanded, len) == 0);
+    }
+}
+
 static void check_uncompressed_copy(const sares_reply *reply)
 {
     sr_writer w = {0};
@@ -133,6 +147,7 @@ bool fuzz_one(sr_reader *input)
         const uint8_t *name = question.len > 0 ? question.data : SR_ROOT;
         uint16_t type = question.len > 0 ? sr_get_u16(question.data + question.len - 4) : 0;
         MUST(!sr_message_deletes_key(message, name) || sr_get_u16(message.data + SR_AT_ARCOUNT));
+        check_name_readers(message);
         const sares_reply *reply = fuzz_reply(message);
         if (reply == NULL)
             return false;

@@ -38,11 +38,9 @@ sares_status __wrap_sr_client_ask(sares_request *request, sr_span question, uint
     MUST(dnssec_ok && (flags & SR_FLAG_CD));
     MUST(sr_exchange_new(request, question, done, arg, &exchange) == SARES_OK);
     sr_exchange_submit(exchange, &idle);
-    sr_writer scratch = {0};
     for (size_t i = 0; i < REPLIES_MAX && exchange->reply == NULL; i++)
         if (sr_question_equal(question, sr_message_question(replies[i])))
-            sr_reply_parse(replies[i], &scratch, &exchange->reply);
-    sr_writer_clear(&scratch);
+            sr_reply_parse(replies[i], &exchange->reply);
     exchange->failure.status = exchange->reply != NULL ? SARES_OK : SARES_ETIMEOUT;
     sr_exchange_end(exchange);
     return SARES_OK;
