@@ -29,6 +29,11 @@ SARES_BEGIN_DECLS
 /* The version of the library in use, which may be later than SARES_VERSION. */
 SARES_API const char *sares_version(void);
 
+/* Optional, for a short-lived program that uses OpenSSL only through sares. Call it first. For the
+ * whole process, OpenSSL then skips its error texts, its tables of legacy algorithm names and its
+ * clean-up at exit. It still reads the system's OpenSSL configuration. */
+SARES_API void sares_lean_start(void);
+
 /* Zeroes memory that held a secret, in a way the compiler cannot omit. */
 SARES_API void sares_wipe(void *data, size_t len);
 

@@ -10,7 +10,6 @@ const char tool_name[] = "lookup-hip";
 
 /* Names between the oldest one not yet printed and the newest one started. */
 #define WINDOW 256
-#define BLANKS " \t"
 
 enum {
     OPTION_FALLBACK = OPTION_OWN,
@@ -115,15 +114,21 @@ static void start_lookup(session *s, const char *name, const line_input *list)
         input_locate(list, &j->error);
 }
 
+static bool is_blank(char c)
+{
+    return c == ' ' || c == '\t';
+}
+
 /* Drops a comment, blanks and a spreadsheet's quotes. */
 static const char *name_on(char *line)
 {
-    line += strspn(line, BLANKS);
+    while (is_blank(*line))
+        line++;
     size_t len = 0;
     while (line[len] != '\0' &&
-           !(strchr("#;", line[len]) && (len == 0 || strchr(BLANKS, line[len - 1]))))
+           !((line[len] == '#' || line[len] == ';') && (len == 0 || is_blank(line[len - 1]))))
         len++;
-    while (len > 0 && strchr(BLANKS, line[len - 1]) != NULL)
+    while (len > 0 && is_blank(line[len - 1]))
         len--;
     bool quoted = len >= 2 && line[0] == '"' && line[len - 1] == '"';
     line[len - quoted] = '\0';
@@ -184,6 +189,7 @@ int main(int argc, char **argv)
                                                 {0}},
         .handle = handle_option,
         .arg = &s};
+    sares_lean_start();
     sares_error error;
     if (options_parse(&s.options, &syntax, argc, argv, &error) != SARES_OK ||
         run(&s, &error) != SARES_OK)

@@ -69,6 +69,7 @@ int main(int argc, char **argv)
 {
     static script s;
     sares_error error;
+    sares_lean_start();
     if (read_flags(&s, argc, argv, &error) == SARES_OK &&
         input_open(&s.input, s.path, &error) == SARES_OK && run_lines(&s, &error) == SARES_OK) {
         warn_if_unsent(&s);
