@@ -32,4 +32,9 @@ void sr_update_clear(sares_update *update);
 sares_status sr_update_encode(const sares_update *update, const uint8_t *zone, sr_writer *out,
                               sares_error *error);
 
+/* sares_update_check, which leaves in a growing writer the message for the update's zone if it
+ * names one. */
+sares_status sr_update_check(const sares_update *update, const sares_key *key, sr_writer *message,
+                             sares_error *error);
+
 #endif

@@ -79,8 +79,8 @@ static const uint8_t *common_ancestor(const sares_update *update)
     return ancestor;
 }
 
-sares_status sares_update_check(const sares_update *update, const sares_key *key,
-                                sares_error *error)
+sares_status sr_update_check(const sares_update *update, const sares_key *key, sr_writer *message,
+                             sares_error *error)
 {
     if (update == NULL)
         return sr_fail_plain(error, SARES_ENOMEM);
@@ -92,12 +92,19 @@ sares_status sares_update_check(const sares_update *update, const sares_key *key
     const uint8_t *zone = update->has_zone ? update->zone : common_ancestor(update);
     if (zone == NULL)
         return SR_FAIL(error, SARES_EINVAL, "the update has neither a zone nor a record");
-    sr_writer message = {0};
-    sares_status status = sr_update_encode(update, zone, &message, error);
-    size_t len = message.len + (key != NULL ? sares_tsig_overhead(key) : 0);
-    sr_writer_clear(&message);
+    sares_status status = sr_update_encode(update, zone, message, error);
+    size_t len = message->len + (key != NULL ? sares_tsig_overhead(key) : 0);
     if (status == SARES_OK && len > SR_MESSAGE_MAX)
         return SR_FAIL(error, SARES_ETOOBIG,
                        "the update takes %zu octets, and a message holds 65535: split it", len);
+    return status;
+}
+
+sares_status sares_update_check(const sares_update *update, const sares_key *key,
+                                sares_error *error)
+{
+    sr_writer message = {0};
+    sares_status status = sr_update_check(update, key, &message, error);
+    sr_writer_clear(&message);
     return status;
 }

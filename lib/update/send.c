@@ -12,7 +12,7 @@ typedef struct {
     sares_request request;
     sares_update_fn *done;
     void *arg;
-    sares_update update; /* a copy */
+    sares_update update; /* a copy; of the zone alone if the message could be made at once */
     sr_zone_search search;
     sr_host_lookup primary_lookup;
     sares_host primary;
@@ -106,15 +106,19 @@ static void on_reply(void *arg, sr_exchange *exchange)
     finish(s, &error);
 }
 
-static sares_status transmit(sender *s, sares_error *error)
+static sares_status send_message(sender *s, const sr_writer *message, sares_error *error)
 {
     s->request.before_keys = s->request.before_gss = false;
+    sr_span bytes = {message->data, message->len};
+    return sr_fail_if(sr_direct_send(&s->request, bytes, &s->route, on_reply, s), error);
+}
+
+static sares_status transmit(sender *s, sares_error *error)
+{
     sr_writer message = {0};
     sares_status status = sr_update_encode(&s->update, s->update.zone, &message, error);
     if (status == SARES_OK)
-        status = sr_fail_if(sr_direct_send(&s->request, (sr_span){message.data, message.len},
-                                           &s->route, on_reply, s),
-                            error);
+        status = send_message(s, &message, error);
     sr_writer_clear(&message);
     return status;
 }
@@ -212,15 +216,9 @@ static sares_status plan_route(sr_route *route, const sares_client *client,
     return SARES_OK;
 }
 
-static sares_status check_and_copy(sender *s, const sares_update *update, sares_error *error)
+static sares_status copy_update(sender *s, const sares_update *update)
 {
-    const sares_client *client = s->request.client;
-    const sr_servers *likely = s->route.servers.count > 0 ? &s->route.servers : &client->servers;
-    sares_key *key = sr_keyring_find(client->policy.keyring, &likely->list[0]);
-    sares_status status = sares_update_check(update, key, error);
-    sares_key_free(key);
-    if (status != SARES_OK)
-        return status;
+    sares_status status = SARES_OK;
     s->update = *update;
     for (size_t i = 0; i < SR_COUNT(update->sections); i++) {
         sr_writer *copy = &s->update.sections[i].records;
@@ -229,7 +227,28 @@ static sares_status check_and_copy(sender *s, const sares_update *update, sares_
         if (copy->failed)
             status = SARES_ENOMEM;
     }
-    return sr_fail_if(status, error);
+    return status;
+}
+
+static sares_status begin(sender *s, const sares_update *update, bool primary_named,
+                          sares_error *error)
+{
+    const sares_client *client = s->request.client;
+    const sr_servers *likely = s->route.servers.count > 0 ? &s->route.servers : &client->servers;
+    sares_key *key = sr_keyring_find(client->policy.keyring, &likely->list[0]);
+    sr_writer message = {0};
+    sares_status status = sr_update_check(update, key, &message, error);
+    sares_key_free(key);
+    if (status == SARES_OK && update->has_zone && s->route.servers.count > 0) {
+        s->update.has_zone = true;
+        sr_name_copy(s->update.zone, update->zone);
+        status = send_message(s, &message, error);
+    } else if (status == SARES_OK) {
+        status = copy_update(s, update);
+        status = sr_fail_if(status == SARES_OK ? search_zone(s, primary_named) : status, error);
+    }
+    sr_writer_clear(&message);
+    return status;
 }
 
 sares_status sares_update_send_start(sares_client *client, const sares_update *update,
@@ -247,11 +266,7 @@ sares_status sares_update_send_start(sares_client *client, const sares_update *u
     sares_status status =
         plan_route(&s->route, client, options ? options : &(sares_update_options){0}, error);
     if (status == SARES_OK)
-        status = check_and_copy(s, update, error);
-    if (status == SARES_OK && s->update.has_zone && s->route.servers.count > 0)
-        status = transmit(s, error);
-    else if (status == SARES_OK)
-        status = sr_fail_if(search_zone(s, options != NULL && options->servers != NULL), error);
+        status = begin(s, update, options != NULL && options->servers != NULL, error);
     if (status != SARES_OK)
         free_sender(s);
     else if (request != NULL)
