@@ -14,8 +14,6 @@ static int weight(const sr_failure *failure)
         return 0;
     if (failure->info.authenticated || failure->negotiation != NULL)
         return 6;
-    if (sares_status_kind(failure->status) == SARES_KIND_SERVER_REJECTED)
-        return 5;
     switch (failure->status) {
     case SARES_ETIMEOUT:
         return 1;
@@ -25,7 +23,7 @@ static int weight(const sr_failure *failure)
     case SARES_EREPLY_FORMAT:
         return 3;
     default:
-        return 4;
+        return sares_status_kind(failure->status) == SARES_KIND_SERVER_REJECTED ? 5 : 4;
     }
 }
 

@@ -1,5 +1,6 @@
 #include "net/resolver.h"
 
+#include "net/channel.h"
 #include "net/client.h"
 #include "net/clock.h"
 #include "net/seam.h"
@@ -7,7 +8,6 @@
 #include <stdlib.h>
 
 #define DEFAULT_IN_FLIGHT 128
-#define ROUNDS 3
 #define BATCHING_FROM 16 /* queries in flight */
 #define ONE_SERVER_TRY_MS 1000
 #define MANY_SERVERS_TRY_MS 400
@@ -20,13 +20,22 @@
 #define TICKET_LETTERS 12
 #define STAND_IN_LEN (1 + TICKET_LETTERS + 1 + 4)
 
+/* A transmission's tag is this flag, the ticket and c-ares's ID for the stand-in. */
+#define TAG_EXPRESS (UINT64_C(1) << 63)
+#define USES_MAX INT32_MAX
+
 /* c-ares cannot cancel one query, so a stand-in may outlive its exchange and keeps the slot. */
 typedef struct slot {
     sr_resolver *resolver;
     sr_exchange *exchange;
     struct slot *next_free;
     uint32_t uses;
-    bool in_cares;
+    enum {
+        IDLE,
+        EXPRESS, /* its datagram has gone without a stand-in */
+        DUE,     /* and now it needs one */
+        IN_CARES
+    } stage;
 } slot;
 
 struct sr_resolver {
@@ -34,8 +43,11 @@ struct sr_resolver {
     ares_channel channel;
     sr_seam seam;
     sr_lane lane;
-    sr_failure unreachable;   /* the latest, for when c-ares gives up */
-    uint32_t unreachable_set; /* the servers that have been so since their last reply */
+    sr_failure unreachable;      /* the latest, for when c-ares gives up */
+    uint32_t unreachable_set;    /* the servers that have been so since their last reply */
+    bool express_open;           /* the latest reply came over UDP, and ended its exchange */
+    bool some_express, some_due; /* false only if no slot is at that stage */
+    int64_t try_ms;
     size_t max_in_flight;
     size_t slot_count, slots_touched, slots_taken;
     slot *free_slots;
@@ -82,9 +94,10 @@ static void update_capacity(sr_resolver *resolver)
 
 static void release_if_unused(slot *s)
 {
-    if (s->exchange != NULL || s->in_cares)
+    if (s->exchange != NULL || s->stage == IN_CARES)
         return;
-    s->uses++;
+    s->stage = IDLE;
+    s->uses = (s->uses + 1) & USES_MAX;
     s->next_free = s->resolver->free_slots;
     s->resolver->free_slots = s;
     s->resolver->slots_taken--;
@@ -106,7 +119,7 @@ static void send_stand_in(slot *s)
     uint64_t ticket = ticket_of(s);
     sr_write_header(&w, (sr_header){.id = (uint16_t)ticket, .qdcount = 1});
     write_stand_in(message + SR_HEADER_LEN, ticket);
-    s->in_cares = true;
+    s->stage = IN_CARES;
     ares_send(s->resolver->channel, message, sizeof message, on_stand_in_done, s);
 }
 
@@ -117,7 +130,7 @@ static void on_stand_in_done(void *arg, int result, int timeouts, unsigned char 
     (void)reply, (void)len;
     slot *s = arg;
     sr_exchange *exchange = s->exchange;
-    s->in_cares = false;
+    s->stage = IDLE;
     if (exchange == NULL) {
         release_if_unused(s);
     } else if (result == ARES_ENOMEM) {
@@ -129,6 +142,49 @@ static void on_stand_in_done(void *arg, int result, int timeouts, unsigned char 
         sr_failure_keep(&exchange->failure, &s->resolver->unreachable);
         sr_exchange_end(exchange);
     }
+}
+
+/* With one server that is answering, c-ares has nothing to choose. So under load a query's first
+ * datagram goes straight onto its open socket, and c-ares is told only if that does not do. */
+static bool send_express(slot *s)
+{
+    sr_resolver *resolver = s->resolver;
+    const sares_client *client = resolver->client;
+    if (!resolver->express_open || !resolver->seam.batching || client->servers.count > 1 ||
+        client->policy.allow_unsigned)
+        return false;
+    sr_session *session = sr_seam_datagram_session(&resolver->seam);
+    sr_exchange *exchange = s->exchange;
+    sr_send_options options = {.tag = TAG_EXPRESS | ticket_of(s) << 16};
+    if (session == NULL || sr_exchange_transmit(exchange, session, options) != SARES_OK)
+        return false;
+    s->stage = EXPRESS;
+    resolver->some_express = true;
+    int64_t started_ms = exchange->deadline_ms - exchange->timeout_ms;
+    sr_exchange_wake_at(exchange, started_ms + resolver->try_ms);
+    return true;
+}
+
+/* Sending can end other exchanges, so it is left to the event loop's next step. */
+static void make_due(slot *s)
+{
+    if (s->stage != EXPRESS)
+        return;
+    s->stage = DUE;
+    s->resolver->some_due = true;
+}
+
+static void send_due(sr_resolver *resolver)
+{
+    resolver->some_due = false;
+    for (size_t i = 0; i < resolver->slots_touched; i++)
+        if (resolver->slots[i].stage == DUE)
+            send_stand_in(&resolver->slots[i]);
+}
+
+static void wake(sr_exchange *exchange)
+{
+    make_due(exchange->carrier);
 }
 
 static void start(sr_exchange *exchange)
@@ -144,14 +200,15 @@ static void start(sr_exchange *exchange)
     s->exchange = exchange;
     exchange->carrier = s;
     resolver->seam.batching |= resolver->lane.active >= BATCHING_FROM;
-    send_stand_in(s);
+    if (!send_express(s))
+        send_stand_in(s);
 }
 
 static void stop(sr_exchange *exchange)
 {
     slot *s = exchange->carrier;
     s->exchange = NULL;
-    if (s->in_cares)
+    if (s->stage == IN_CARES)
         s->resolver->lane.capacity--; /* until update_capacity has counted the slots */
     release_if_unused(s);
 }
@@ -183,7 +240,8 @@ static uint16_t steer(sr_exchange *exchange, sr_step step)
 static size_t on_incoming(sr_seam *seam, sr_session *session, const sr_verdict *verdict,
                           uint8_t *message)
 {
-    uint64_t tag = verdict->sent->tag;
+    bool express = verdict->sent->tag & TAG_EXPRESS;
+    uint64_t tag = verdict->sent->tag & ~TAG_EXPRESS;
     sr_resolver *resolver = SR_CONTAINER(seam, sr_resolver, seam);
     if (resolver->unreachable_set != 0)
         resolver->unreachable_set &=
@@ -195,6 +253,12 @@ static size_t on_incoming(sr_seam *seam, sr_session *session, const sr_verdict *
     if (step == SR_STEP_WAIT)
         return 0;
     uint16_t flags = exchange != NULL ? steer(exchange, step) : RCODE_FINISH;
+    bool final = exchange == NULL || exchange->stage == SR_ENDED;
+    resolver->express_open = final && !session->socket.tcp;
+    if (express && !final)
+        make_due(exchange->carrier);
+    if (express)
+        return 0;
     uint8_t question[STAND_IN_LEN];
     return sr_write_bare_reply(message, (uint16_t)tag, flags, write_stand_in(question, tag >> 16));
 }
@@ -204,72 +268,14 @@ static void on_failed(sr_seam *seam, const sr_failure *failure)
     sr_resolver *resolver = SR_CONTAINER(seam, sr_resolver, seam);
     resolver->unreachable = *failure;
     resolver->unreachable_set |= sr_servers_bit(&resolver->client->servers, &failure->server);
+    for (size_t i = 0; resolver->some_express && i < resolver->slots_touched; i++)
+        make_due(&resolver->slots[i]);
+    resolver->express_open = resolver->some_express = false;
 }
 
 static void watch_lingering(sr_seam *seam, int fd, bool watch)
 {
     sr_client_watch(SR_CONTAINER(seam, sr_resolver, seam)->client, fd, watch, false);
-}
-
-static void on_socket_state(void *client, ares_socket_t fd, int readable, int writable)
-{
-    sr_client_watch(client, fd, readable != 0, writable != 0);
-}
-
-static int open_channel(sr_resolver *resolver, const sares_client_options *options, int try_ms)
-{
-    /* Without a key, a fresh source port is the defence against spoofing. */
-    bool always_signed = !(options->flags & SARES_CLIENT_ALLOW_UNSIGNED);
-    struct ares_options settings = {.flags =
-                                        (always_signed ? ARES_FLAG_STAYOPEN : 0) |
-                                        (options->flags & SARES_CLIENT_TCP ? ARES_FLAG_USEVC : 0),
-                                    .timeout = try_ms,
-                                    .tries = ROUNDS,
-                                    .udp_port = sr_config_port(options),
-                                    .tcp_port = sr_config_port(options),
-                                    .sock_state_cb = on_socket_state,
-                                    .sock_state_cb_data = resolver->client,
-                                    .resolvconf_path = (char *)options->resolv_conf};
-    int mask = ARES_OPT_FLAGS | ARES_OPT_TIMEOUTMS | ARES_OPT_TRIES | ARES_OPT_SOCK_STATE_CB |
-               ARES_OPT_UDP_PORT | ARES_OPT_TCP_PORT |
-               (options->servers != NULL ? ARES_OPT_NOROTATE : 0) |
-               (options->resolv_conf != NULL ? ARES_OPT_RESOLVCONF : 0);
-    return ares_init_options(&resolver->channel, &settings, mask);
-}
-
-static int set_servers(ares_channel channel, const sr_servers *servers)
-{
-    struct ares_addr_port_node nodes[SR_SERVERS_MAX];
-    for (size_t i = 0; i < servers->count; i++) {
-        const sr_address *server = &servers->list[i];
-        nodes[i] =
-            (struct ares_addr_port_node){.next = i + 1 < servers->count ? nodes + i + 1 : NULL,
-                                         .family = server->family,
-                                         .udp_port = server->port,
-                                         .tcp_port = server->port};
-        memcpy(&nodes[i].addr, server->bytes, sizeof server->bytes);
-    }
-    return ares_set_servers_ports(channel, servers->count > 0 ? nodes : NULL);
-}
-
-/* The list is set again only if it changed: doing so loses the scope of link-local addresses. */
-static int adopt_system_servers(ares_channel channel, const sares_client_options *options,
-                                sr_servers *servers)
-{
-    struct ares_addr_port_node *nodes = NULL;
-    int result = ares_get_servers_ports(channel, &nodes);
-    size_t found = 0;
-    for (const struct ares_addr_port_node *node = nodes; node != NULL; node = node->next, found++) {
-        sr_address server = {.family = node->family, .port = (uint16_t)node->udp_port};
-        if (options->port != 0 || server.port == 0)
-            server.port = sr_config_port(options);
-        memcpy(server.bytes, &node->addr, node->family == AF_INET ? 4 : sizeof server.bytes);
-        sr_servers_add(servers, &server, options->flags);
-    }
-    ares_free_data(nodes);
-    if (result == ARES_SUCCESS && (servers->count != found || options->port != 0))
-        result = set_servers(channel, servers);
-    return result;
 }
 
 sares_status sr_resolver_new(sares_client *client, const sares_client_options *options,
@@ -287,22 +293,17 @@ sares_status sr_resolver_new(sares_client *client, const sares_client_options *o
     resolver->slot_count = slot_count;
     resolver->unreachable.status = SARES_ENETWORK;
     sr_seam_init(&resolver->seam, &handlers, &client->policy, NULL);
-    resolver->lane = (sr_lane){.capacity = max_in_flight, .start = start, .stop = stop};
+    resolver->lane =
+        (sr_lane){.capacity = max_in_flight, .start = start, .stop = stop, .wake = wake};
     sr_list_init(&resolver->lane.waiting);
 
     int64_t try_ms = client->servers.count == 1 ? ONE_SERVER_TRY_MS : MANY_SERVERS_TRY_MS;
-    if (try_ms > client->timeout_ms / ROUNDS)
-        try_ms = client->timeout_ms / ROUNDS + 1;
-    int result = open_channel(resolver, options, (int)try_ms);
-    if (result == ARES_SUCCESS)
-        result = options->servers != NULL
-                     ? set_servers(resolver->channel, &client->servers)
-                     : adopt_system_servers(resolver->channel, options, &client->servers);
-    if (result != ARES_SUCCESS)
-        return SR_FAIL(error, result == ARES_ENOMEM ? SARES_ENOMEM : SARES_EINVAL,
-                       "cannot set up c-ares: %s", ares_strerror(result));
-    if (client->servers.count == 0)
-        return SR_FAIL(error, SARES_EINVAL, "no system resolver is of the family asked for");
+    if (try_ms > client->timeout_ms / SR_CHANNEL_ROUNDS)
+        try_ms = client->timeout_ms / SR_CHANNEL_ROUNDS + 1;
+    resolver->try_ms = try_ms;
+    sares_status status = sr_channel_open(client, options, (int)try_ms, &resolver->channel, error);
+    if (status != SARES_OK)
+        return status;
     if (client->servers.count > 1)
         resolver->lane.min_grace_ms = (int64_t)(client->servers.count + 1) * try_ms;
     return sr_seam_install(&resolver->seam, resolver->channel, error);
@@ -326,12 +327,16 @@ void sr_resolver_process(sr_resolver *resolver, int fd, bool readable, bool writ
 {
     if (sr_seam_read_lingering(&resolver->seam, fd))
         fd = ARES_SOCKET_BAD;
+    if (fd == ARES_SOCKET_BAD && resolver->slots_taken == 0)
+        return;
     ares_process_fd(resolver->channel, readable ? fd : ARES_SOCKET_BAD,
                     writable ? fd : ARES_SOCKET_BAD);
 }
 
 void sr_resolver_advance(sr_resolver *resolver)
 {
+    if (resolver->some_due)
+        send_due(resolver);
     /* Before 1.20, ares_cancel frees a query whose TCP frame it still means to write. */
     if (resolver->lane.active == 0 && resolver->slots_taken > 0 &&
         !sr_seam_has_stream(&resolver->seam))
@@ -351,10 +356,10 @@ void sr_resolver_flush(sr_resolver *resolver)
 
 int64_t sr_resolver_timeout_ms(sr_resolver *resolver)
 {
-    if (resolver->seam.batching)
+    if (resolver->seam.batching || resolver->some_due)
         return 0;
     struct timeval wait;
-    if (ares_timeout(resolver->channel, NULL, &wait) == NULL)
+    if (resolver->slots_taken == 0 || ares_timeout(resolver->channel, NULL, &wait) == NULL)
         return SR_NEVER;
     /* c-ares 1.18 rounds down, which would make the caller spin. */
     return (int64_t)wait.tv_sec * 1000 + wait.tv_usec / 1000 + 1;

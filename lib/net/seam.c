@@ -108,6 +108,17 @@ bool sr_seam_has_stream(sr_seam *seam)
     return false;
 }
 
+sr_session *sr_seam_datagram_session(sr_seam *seam)
+{
+    sr_session *newest = NULL;
+    SR_LIST_EACH (node, &seam->sockets) {
+        seam_socket *s = SR_CONTAINER(node, seam_socket, link);
+        if (!s->session.socket.tcp && !s->broken && s->batch_error == 0)
+            newest = &s->session;
+    }
+    return newest;
+}
+
 void sr_seam_trim_lingering(sr_seam *seam, size_t keep)
 {
     size_t count = 0;

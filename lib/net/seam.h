@@ -60,6 +60,9 @@ int sr_seam_end_batch(sr_seam *seam);
 /* Whether c-ares has a TCP socket open. */
 bool sr_seam_has_stream(sr_seam *seam);
 
+/* The newest UDP socket that c-ares has open and that is sound, or NULL. */
+sr_session *sr_seam_datagram_session(sr_seam *seam);
+
 /* Closes all lingering sockets but the newest `keep`. */
 void sr_seam_trim_lingering(sr_seam *seam, size_t keep);
 

@@ -9,7 +9,7 @@
 #include <unistd.h>
 
 #define PREFIX_LEN 2
-#define SEGMENTS_MAX 32
+#define SEGMENTS_MAX 48 /* of the longest, these fill most of one IP packet */
 #define SEGMENT_LEN_MAX 1200
 
 bool sr_socket_open(sr_socket *s, int family, bool tcp)
@@ -129,36 +129,62 @@ static bool should_wait(void)
     return errno == EAGAIN || errno == EINTR;
 }
 
-/* Sends the next queued datagram, and in the same call those after it that have its length: Linux
- * then takes them through its network stack as one. Returns false with errno set. */
-static bool send_datagrams(sr_socket *s)
+/* Sends datagrams of one length in one call: Linux then takes them through its network stack as
+ * one. Returns false with errno set. */
+static bool send_alike(const sr_socket *s, struct iovec *datagrams, size_t count)
 {
-    sr_reader queue = {.data = s->output.data, .len = s->output.len, .at = s->output_sent};
-    uint16_t len = sr_get_u16(queue.data + queue.at);
-    struct iovec run[SEGMENTS_MAX];
-    size_t most = s->no_segmenting || len > SEGMENT_LEN_MAX ? 1 : SEGMENTS_MAX;
-    struct msghdr header = {.msg_iov = run};
-    while (header.msg_iovlen < most && sr_read_u16(&queue) == len && !queue.failed)
-        run[header.msg_iovlen++] = (struct iovec){(void *)sr_read_span(&queue, len).data, len};
-    size_t count = header.msg_iovlen;
+    uint16_t len = (uint16_t)datagrams[0].iov_len;
     union {
         char room[CMSG_SPACE(sizeof len)];
         struct cmsghdr segment;
     } control = {{0}};
     control.segment = (struct cmsghdr){CMSG_LEN(sizeof len), SOL_UDP, UDP_SEGMENT};
     memcpy(CMSG_DATA(&control.segment), &len, sizeof len);
-    header.msg_control = &control;
-    header.msg_controllen = sizeof control;
-    bool sent =
-        (count == 1 ? send(s->fd, queue.data + s->output_sent + PREFIX_LEN, len, MSG_NOSIGNAL)
-                    : sendmsg(s->fd, &header, MSG_NOSIGNAL)) >= 0 ||
-        should_wait() || errno == ENOBUFS;
-    if (!sent && count > 1 && errno != ECONNREFUSED) {
-        s->no_segmenting = true;
-        return true;
+    const struct msghdr header = {.msg_iov = datagrams,
+                                  .msg_iovlen = count,
+                                  .msg_control = &control,
+                                  .msg_controllen = sizeof control};
+    ssize_t sent = count == 1 ? send(s->fd, datagrams[0].iov_base, len, MSG_NOSIGNAL)
+                              : sendmsg(s->fd, &header, MSG_NOSIGNAL);
+    return sent >= 0 || should_wait() || errno == ENOBUFS;
+}
+
+/* Moves the datagrams that have the first one's length up behind it, and counts them. */
+static size_t gather_alike(struct iovec *datagrams, size_t count)
+{
+    size_t alike = 1;
+    for (size_t i = 1; i < count; i++) {
+        struct iovec datagram = datagrams[i];
+        if (datagram.iov_len == datagrams[0].iov_len) {
+            datagrams[i] = datagrams[alike];
+            datagrams[alike++] = datagram;
+        }
     }
-    s->output_sent += count * (PREFIX_LEN + (size_t)len);
-    return sent;
+    return alike;
+}
+
+/* Sends the next few queued datagrams, in any order. Returns false with errno set. */
+static bool send_datagrams(sr_socket *s)
+{
+    sr_reader queue = {.data = s->output.data, .len = s->output.len, .at = s->output_sent};
+    struct iovec datagrams[SEGMENTS_MAX];
+    size_t count = 0;
+    while (count < SEGMENTS_MAX && sr_reader_left(&queue) > 0) {
+        sr_span datagram = sr_read_span(&queue, sr_read_u16(&queue));
+        datagrams[count++] = (struct iovec){(void *)datagram.data, datagram.len};
+    }
+    s->output_sent = queue.at;
+    for (size_t at = 0; at < count;) {
+        bool alone = s->no_segmenting || datagrams[at].iov_len > SEGMENT_LEN_MAX;
+        size_t alike = alone ? 1 : gather_alike(datagrams + at, count - at);
+        if (send_alike(s, datagrams + at, alike))
+            at += alike;
+        else if (alike > 1 && errno != ECONNREFUSED)
+            s->no_segmenting = true;
+        else
+            return false;
+    }
+    return true;
 }
 
 sr_io sr_socket_flush(sr_socket *s)

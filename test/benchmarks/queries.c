@@ -1,7 +1,8 @@
-/* usage: bench-queries cares|attach|sares|cares-hip SERVER KEYFILE TOTAL SUBMITTED
+/* usage: bench-queries cares|attach|sares|sares-mixed|cares-hip SERVER KEYFILE TOTAL SUBMITTED
  *
  * Resolves TOTAL names, h0.bench.test and on, with SUBMITTED of them outstanding, and prints how
- * many got an answer. cares is unsigned; cares-hip also sends the three queries of a HIP lookup. */
+ * many got an answer. cares is unsigned; cares-hip also sends the three queries of a HIP lookup;
+ * sares-mixed asks for names of five lengths in turn. */
 #define CARES_NO_DEPRECATED
 #include <ares.h>
 #include <poll.h>
@@ -14,6 +15,7 @@
 #define IN_FLIGHT 100
 
 static size_t total, started, answered;
+static bool mixed;
 static char tags[NAMES]; /* a name's number, as a pointer */
 static ares_channel channel;
 static sares_client *client;
@@ -38,9 +40,12 @@ static void on_sares(void *arg, sares_status status, sares_reply *reply, const s
 
 static void start_sares(void)
 {
-    if (started < total)
-        sares_query_start(client, name_of('r', started++), SARES_TYPE_A, 0, on_sares, NULL, NULL,
-                          NULL);
+    static const size_t below[] = {10, 100, 1000, 10000, NAMES};
+    if (started >= total)
+        return;
+    size_t number = mixed ? started / 5 % below[started % 5] : started;
+    started++;
+    sares_query_start(client, name_of('r', number), SARES_TYPE_A, 0, on_sares, NULL, NULL, NULL);
 }
 
 static void start_cares(bool hip);
@@ -122,7 +127,8 @@ int main(int argc, char **argv)
     size_t submitted = strtoul(argv[5], NULL, 10);
     sares_client_options options = {
         .servers = argv[2], .key_file = argv[3], .max_in_flight = IN_FLIGHT};
-    if (strcmp(argv[1], "sares") != 0) {
+    mixed = strcmp(argv[1], "sares-mixed") == 0;
+    if (strcmp(argv[1], "sares") != 0 && !mixed) {
         run_cares(argv[1], argv[2], argv[3], submitted);
     } else if (sares_client_new(&options, &client, NULL) == SARES_OK) {
         for (size_t i = 0; i < submitted; i++)

@@ -105,10 +105,11 @@ class Bench:
         dnsperf = [peer("dnsperf"), "-s", "127.0.0.1", "-p", str(server.port), "-d", names,
                    "-q", "100", "-y", self.key_line]
         with daemons.running([server]):
-            ours, queued, _, unsigned, _ = self.compare(
+            ours, queued, _, _, unsigned, _ = self.compare(
                 "Client CPU per query, 100 in flight", "µs", 1e6 / QUERIES,
                 [self.loader("sares client", "sares", server, QUERIES, 100),
                  self.loader("sares client, 10,000 submitted", "sares", server, QUERIES, 10_000),
+                 self.loader("sares client, mixed lengths", "sares-mixed", server, QUERIES, 100),
                  self.loader("c-ares with sares attached", "attach", server, QUERIES, 100),
                  self.loader("c-ares, unsigned", "cares", server, QUERIES, 100),
                  Side("dnsperf -y", dnsperf, says(f"NOERROR {QUERIES} "))], 7)
@@ -164,11 +165,14 @@ class Bench:
         tools = {"sares-query": ([self.programs / "sares-query"], "TSIG verified"),
                  "kdig": ([peer("kdig")], "TSIG PSEUDOSECTION"),
                  "dig": ([peer("dig"), "-r"], "TSIG PSEUDOSECTION")}
+        only_key: list[str | Path] = [self.programs / "sares-query", "-y", self.key_line,
+                                      "--version"]
         with daemons.running([server]):
-            ours, kdig, _ = self.compare(
+            ours, kdig, *_ = self.compare(
                 "One signed query, whole process, elapsed", "ms", 1e3,
                 [Side(label, [*command, *self.signed(server), "ns.small.test"],
-                      says(r"A\t127.0.0.1", proof)) for label, (command, proof) in tools.items()],
+                      says(r"A\t127.0.0.1", proof)) for label, (command, proof) in tools.items()]
+                + [Side("sares-query, only loading its key", only_key, says("^sares-query "))],
                 51, elapsed=True)
         judge("sares-query / kdig", ours / kdig, 0.6)
 

@@ -96,6 +96,39 @@ TEST(requests_survive_our_own_failures)
         sweep_job(kind, HEAP_SARES);
 }
 
+/* After one answer, enough queries at once that the later ones skip c-ares. */
+static sares_status attempt_burst(const void *kind, const trial *t)
+{
+    job *jobs[24];
+    for (size_t i = 0; i < COUNT(jobs); i++) {
+        jobs[i] = job_new(kind);
+        jobs[i]->host = jobs[0]->host;
+    }
+    REQUIRE(job_open(jobs[0]) && job_start(jobs[0]));
+    job_finish(jobs[0]);
+    begin(t);
+    for (size_t i = 1; i < COUNT(jobs); i++)
+        job_start(jobs[i]);
+    for (size_t i = 1; i < COUNT(jobs); i++)
+        job_finish(jobs[i]);
+    job_close(jobs[0]);
+    heap_recover();
+    sares_status worst = SARES_OK;
+    for (size_t i = 0; i < COUNT(jobs); i++) {
+        sares_status cause = job_check(jobs[i], t->context);
+        if (cause != SARES_OK && (worst == SARES_OK || worst == SARES_ENOMEM))
+            worst = cause;
+    }
+    return worst;
+}
+
+TEST(queries_under_load_survive_our_own_failures)
+{
+    const job_kind *kind = job_kind_named("query, UDP");
+    sweep(attempt_burst, kind, "a burst of queries", HEAP_SARES);
+    check_all_signed(kind);
+}
+
 TEST(requests_survive_failures_in_openssl)
 {
     EACH_KIND (kind)

@@ -1,5 +1,6 @@
 /* What the library must not assume about, or do to, the process that it lives in. */
 #include "faults/job.h"
+#include "faults/relay.h"
 
 #include <signal.h>
 #include <sys/resource.h>
@@ -38,6 +39,38 @@ TEST(descriptors_above_1024_work)
     }
     while (count > 0)
         close(taken[--count]);
+}
+
+static void keep_status(void *arg, sares_status status, sares_reply *reply,
+                        const sares_error *error)
+{
+    (void)error;
+    *(sares_status *)arg = status;
+    sares_reply_free(reply);
+}
+
+/* Queries from the 16th on skip c-ares, which must still get them when the port turns out closed.
+ */
+TEST(a_port_that_closes_under_load_fails_the_queries_sent_to_it)
+{
+    int port;
+    relay *r = relay_start(port_of("KNOT"), &port);
+    sares_client *client =
+        client_for(NULL, .servers = format("127.0.0.1:%d", port), .timeout_ms = 60000);
+    sares_reply *reply;
+    CHECK_OK(sares_query(client, "www.example.test", SARES_TYPE_A, 0, &reply, NULL));
+    sares_reply_free(reply);
+    sares_status results[30] = {0};
+    for (size_t i = 0; i < COUNT(results); i++) {
+        if (i == 15)
+            relay_stop(r);
+        CHECK_OK(sares_query_start(client, "www.example.test", SARES_TYPE_A, 0, keep_status,
+                                   &results[i], NULL, NULL));
+    }
+    CHECK_OK(sares_client_run(client));
+    for (size_t i = 15; i < COUNT(results); i++)
+        CHECK_STATUS(results[i], SARES_ENETWORK);
+    sares_client_free(client);
 }
 
 static volatile sig_atomic_t pipe_signals;
