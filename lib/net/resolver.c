@@ -30,6 +30,7 @@ typedef struct slot {
     sr_exchange *exchange;
     struct slot *next_free;
     uint32_t uses;
+    uint16_t cares_id; /* of the stand-in's latest transmission */
     enum {
         IDLE,
         EXPRESS, /* its datagram has gone without a stand-in */
@@ -221,8 +222,10 @@ static sares_status on_outgoing(sr_seam *seam, sr_session *session, sr_span mess
                                 : NULL;
     if (exchange == NULL || exchange->request->cancelled)
         return SARES_OK;
+    slot *s = exchange->carrier;
+    s->cares_id = sr_get_u16(message.data);
     return sr_exchange_transmit(exchange, session,
-                                (sr_send_options){.tag = ticket << 16 | sr_get_u16(message.data)});
+                                (sr_send_options){.tag = ticket << 16 | s->cares_id});
 }
 
 /* The header flags of the stand-in reply that makes c-ares take `step`. */
@@ -247,6 +250,12 @@ static size_t on_incoming(sr_seam *seam, sr_session *session, const sr_verdict *
         resolver->unreachable_set &=
             ~sr_servers_bit(&resolver->client->servers, &session->socket.server);
     sr_exchange *exchange = ticket_holder(resolver, tag >> 16);
+    slot *s = exchange != NULL ? exchange->carrier : NULL;
+    if (express && s != NULL && s->stage == IN_CARES) {
+        /* It comes late, so it answers for the stand-in that has gone since. */
+        express = false;
+        tag |= s->cares_id;
+    }
     sr_step step = exchange ? sr_exchange_receive(exchange, session, verdict) : SR_STEP_END;
     if (step != SR_STEP_WAIT || verdict->failure.info.authenticated)
         sr_session_forget(session, verdict->sent);
@@ -256,7 +265,7 @@ static size_t on_incoming(sr_seam *seam, sr_session *session, const sr_verdict *
     bool final = exchange == NULL || exchange->stage == SR_ENDED;
     resolver->express_open = final && !session->socket.tcp;
     if (express && !final)
-        make_due(exchange->carrier);
+        make_due(s);
     if (express)
         return 0;
     uint8_t question[STAND_IN_LEN];

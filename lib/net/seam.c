@@ -138,6 +138,8 @@ int sr_seam_close(ares_socket_t fd, void *arg)
         close(fd);
     } else if (seam->handlers->watch_lingering != NULL && s->session.sent_count > 0 && !s->broken &&
                s->undelivered.len == 0) {
+        if (!s->session.socket.tcp)
+            sr_socket_flush(&s->session.socket); /* c-ares does not know of express queries */
         sr_list_append(seam->lingering.next, &s->link);
         seam->handlers->watch_lingering(seam, fd, true);
         sr_seam_trim_lingering(seam, LINGERING_MAX);
@@ -251,10 +253,12 @@ ssize_t sr_seam_write(sr_seam *seam, int fd, sr_span data)
     return result;
 }
 
-/* Receives until there is something for c-ares. */
+/* Receives until there is something for c-ares. A reply that settles its request is no drop, even
+ * if c-ares hears nothing of it: all of those must be read before time is called on them. */
 static sr_io next_delivery(sr_seam *seam, seam_socket *s, uint8_t **message, size_t *len)
 {
-    for (int drops = 0; drops < DROPS_PER_CALL; drops++) {
+    for (int drops = 0; drops < DROPS_PER_CALL;) {
+        size_t awaited = s->session.sent_count;
         sr_io io = sr_socket_receive(&s->session.socket, message, len);
         if (io != SR_IO_DONE)
             return io;
@@ -264,6 +268,7 @@ static sr_io next_delivery(sr_seam *seam, seam_socket *s, uint8_t **message, siz
         if (*len > 0)
             return SR_IO_DONE;
         sr_socket_consume(&s->session.socket);
+        drops += s->session.sent_count == awaited;
     }
     return SR_IO_WAIT;
 }

@@ -216,6 +216,12 @@ class Script(Request):
         else:
             self.answer(flags=dns.flags.TC)
 
+    def do_latetruncated(self) -> None:
+        if self.attempt == 0:
+            time.sleep(1.3)
+        if self.attempt == 0 or self.client.tcp:
+            self.do_truncated()
+
     def do_trickle(self) -> None:
         for octet in sized(self.signed(self.address())):
             self.client.write(bytes([octet]))
