@@ -16,8 +16,10 @@ if(SARES_INSTALL)
   file(RELATIVE_PATH bin_to_lib "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_LIBDIR}")
   set_property(TARGET ${tools} APPEND PROPERTY INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
   # A path that is rewritten at install time is padded with empty entries until then, and those make
-  # a tool load libraries from the current folder. So one path serves both trees.
-  if(SARES_TOP_LEVEL AND NOT CMAKE_SKIP_INSTALL_RPATH AND NOT CMAKE_CONFIGURATION_TYPES)
+  # a tool load libraries from the current folder. So in the default layout one path serves
+  # both trees.
+  if(SARES_TOP_LEVEL AND NOT (CMAKE_INSTALL_RPATH OR CMAKE_SKIP_INSTALL_RPATH OR
+      CMAKE_LIBRARY_OUTPUT_DIRECTORY OR CMAKE_CONFIGURATION_TYPES))
     set_property(TARGET ${tools} APPEND PROPERTY INSTALL_RPATH "$ORIGIN/../lib")
     set_property(TARGET ${tools} PROPERTY BUILD_WITH_INSTALL_RPATH ON)
   endif()

@@ -31,7 +31,8 @@ SARES_API const char *sares_version(void);
 
 /* Optional, for a short-lived program that uses OpenSSL only through sares. Call it first. For the
  * whole process, OpenSSL then skips its error texts, its tables of legacy algorithm names and its
- * clean-up at exit. It still reads the system's OpenSSL configuration. */
+ * clean-up at exit. It still reads the system's OpenSSL configuration. An encrypted key in the old
+ * PEM form is then reported as no key at all. */
 SARES_API void sares_lean_start(void);
 
 /* Zeroes memory that held a secret, in a way the compiler cannot omit. */
