@@ -8,8 +8,9 @@
 
 const char tool_name[] = "lookup-hip";
 
-/* Names between the oldest one not yet printed and the newest one started. */
-#define WINDOW 256
+/* Names between the oldest one not yet printed and the newest one started: as many as the client
+ * has queries in flight. More would only queue. */
+#define WINDOW 128
 
 enum {
     OPTION_FALLBACK = OPTION_OWN,
