@@ -264,7 +264,7 @@ static size_t on_incoming(sr_seam *seam, sr_session *session, const sr_verdict *
     uint16_t flags = exchange != NULL ? steer(exchange, step) : RCODE_FINISH;
     bool final = exchange == NULL || exchange->stage == SR_ENDED;
     resolver->express_open = final && !session->socket.tcp;
-    if (express && !final)
+    if (express && s != NULL && !final)
         make_due(s);
     if (express)
         return 0;
