@@ -1,7 +1,6 @@
 #include "base/error.h"
 
 typedef struct {
-    sares_status status;
     sares_kind kind;
     const char *name;
     const char *text;
@@ -9,10 +8,10 @@ typedef struct {
 
 static const status_row *row_of(sares_status status)
 {
-#define ROW(name, value, kind, text) [value] = {SARES_##name, SARES_KIND_##kind, #name, text},
+#define ROW(name, value, kind, text) [value] = {SARES_KIND_##kind, #name, text},
     static const status_row rows[] = {SARES_STATUS_MAP(ROW)};
 #undef ROW
-    static const status_row unknown = {SARES_EINVAL, SARES_KIND_NO_ANSWER, "?", "unknown status"};
+    static const status_row unknown = {SARES_KIND_NO_ANSWER, "?", "unknown status"};
     return (size_t)status < SR_COUNT(rows) && rows[status].name != NULL ? &rows[status] : &unknown;
 }
 

@@ -89,11 +89,11 @@ size_t sr_read_name(sr_reader *r, uint8_t name[SARES_NAME_MAX])
 const uint8_t *sr_borrow_name(sr_reader *r, sr_writer *spill)
 {
     sr_reader walk = *r;
-    size_t target =
-        sr_reader_left(r) >= 2 ? sr_get_u16(r->data + r->at) ^ (SR_POINTER << 8U) : r->at;
-    bool is_pointer = target < r->at && r->data[r->at] >= SR_POINTER;
-    if (is_pointer)
-        walk.at = target;
+    bool is_pointer = sr_reader_left(r) >= 2 && r->data[r->at] >= SR_POINTER;
+    if (is_pointer) {
+        walk.at = (size_t)(r->data[r->at] - SR_POINTER) << 8 | r->data[r->at + 1];
+        walk.failed = walk.at >= r->at; /* it must lead backward */
+    }
     const uint8_t *plain = sr_read_plain_name(&walk);
     if (!walk.failed) {
         r->at = is_pointer ? r->at + 2 : walk.at;

@@ -36,7 +36,6 @@ static void read_records(reply_block *block, sr_header header, sr_reader *r, sr_
 /* SARES_ETOOBIG if expanded names need more than `room`. */
 static sares_status parse_within(sr_span message, size_t room, sares_reply **reply)
 {
-    static const reply_block empty;
     sr_reader r = sr_reader_over(message.data, message.len);
     sr_header header = sr_read_header(&r);
     sr_span question = sr_read_span(&r, sr_message_question(message).len);
@@ -50,12 +49,12 @@ static sares_status parse_within(sr_span message, size_t room, sares_reply **rep
         return SARES_ENOMEM;
 
     uint8_t *wire = memcpy(block->records + count, message.data, message.len);
-    *block = empty;
-    block->size = size;
-    block->reply.rcode = header.flags & SR_FLAG_RCODE;
-    block->reply.flags = header.flags;
-    block->reply.wire = r.data = wire;
-    block->reply.wire_len = message.len;
+    *block = (reply_block){.reply = {.rcode = header.flags & SR_FLAG_RCODE,
+                                     .flags = header.flags,
+                                     .wire = wire,
+                                     .wire_len = message.len},
+                           .size = size};
+    r.data = wire; /* records borrow from the copy */
     sr_writer spill = sr_writer_over(wire + message.len, room);
     read_records(block, header, &r, &spill);
     if (!spill.failed && sr_reader_done(&r)) {
