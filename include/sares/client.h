@@ -77,8 +77,8 @@ typedef struct sares_client_options {
      * reply to a wrong key does. It is stretched so that each server is tried. 0: until the
      * timeout, as RFC 8945 5.4 advises. */
     uint32_t grace_ms;
-    /* Queries on the network at once, at most 2048; the rest queue. 0: 128. From the 16th on, they
-     * leave in batches, when the client is next driven; on a stream, up to 2 ms later. */
+    /* Queries on the network at once, at most 2048; the rest queue. 0: 128. On a stream that has
+     * 16 in flight, the next ones gather for up to 2 ms. */
     uint32_t max_in_flight;
 
     /* Unless NULL, every server is reached over TLS, with these settings. */

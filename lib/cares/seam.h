@@ -25,7 +25,6 @@ struct sares_attachment {
     sr_list sockets;
     bool is_drained; /* its reader goes on while sr_sockets_have_more, and needs no readable socket
                       */
-    bool batching;   /* messages are held until sr_sockets_end_batch */
 
     /* For ask.c. */
     struct sr_ask *asks[SR_ASK_BUCKETS]; /* by ID */

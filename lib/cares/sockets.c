@@ -17,11 +17,9 @@ typedef struct {
     sr_session session;
     sr_decoy decoy;
     sr_address alias;    /* the server, as c-ares knows it */
-    sr_writer frame;     /* the part of a TCP frame that c-ares has written so far */
-    bool owes_last_byte; /* see write_stream */
+    bool owes_last_byte; /* see write_pieces */
     sr_span undelivered; /* the part of a TCP frame that c-ares has yet to read */
     bool drained;        /* the last read found nothing */
-    int deferred_error;  /* for the next read */
     uint8_t summary[SR_PREFIX_LEN + SR_SUMMARY_MAX];
 } seam_socket;
 
@@ -62,7 +60,6 @@ static void discard(seam_socket *s)
 {
     sr_session_close(&s->session);
     sr_decoy_close(&s->decoy);
-    sr_writer_clear(&s->frame);
     free(s);
 }
 
@@ -145,37 +142,14 @@ int sr_sockets_connect(int fd, const struct sockaddr *address, socklen_t len, vo
     return result;
 }
 
-size_t sr_frame_gather(sr_writer *frame, sr_span data, bool *complete)
-{
-    size_t taken = 0;
-    for (;;) {
-        size_t goal = frame->len < 2 ? 2 : 2 + (size_t)sr_get_u16(frame->data);
-        size_t step = goal - frame->len < data.len - taken ? goal - frame->len : data.len - taken;
-        *complete = frame->len == goal;
-        if (step == 0 || frame->failed)
-            return taken;
-        sr_write(frame, data.data + taken, step);
-        taken += step;
-    }
-}
-
+/* c-ares writes whole frames, since we never leave it more than the last octet of one. */
 static sares_status take_frames(sr_seam *seam, seam_socket *s, sr_span data)
 {
+    sr_reader r = {.data = data.data, .len = data.len, .at = s->owes_last_byte && data.len > 0};
+    s->owes_last_byte &= data.len == 0;
     sares_status status = SARES_OK;
-    for (size_t at = 0; at < data.len && status == SARES_OK;) {
-        bool complete = false;
-        at += s->owes_last_byte
-                  ? 1
-                  : sr_frame_gather(&s->frame, (sr_span){data.data + at, data.len - at}, &complete);
-        s->owes_last_byte = false;
-        if (s->frame.failed)
-            return SARES_ENOMEM;
-        if (complete) {
-            status =
-                sr_relay_out(seam, &s->session, (sr_span){s->frame.data + 2, s->frame.len - 2});
-            s->frame.len = 0;
-        }
-    }
+    while (status == SARES_OK && sr_reader_left(&r) > 0)
+        status = sr_relay_out(seam, &s->session, sr_read_span(&r, sr_read_u16(&r)));
     return status;
 }
 
@@ -197,7 +171,7 @@ static ssize_t write_pieces(sr_seam *seam, seam_socket *s, const struct iovec *p
             return fail(seam, &s->session.socket.server, status);
         total += data.len;
     }
-    sr_io io = seam->batching ? SR_IO_DONE : sr_socket_flush(&s->session.socket);
+    sr_io io = sr_socket_flush(&s->session.socket);
     s->owes_last_byte = io == SR_IO_WAIT && total > 0;
     if (io == SR_IO_DONE || (io == SR_IO_WAIT && total > 1))
         return (ssize_t)(total - s->owes_last_byte);
@@ -213,33 +187,11 @@ ssize_t sr_sockets_send(int fd, const struct iovec *pieces, int count, void *arg
     return result;
 }
 
-static void defer_error(seam_socket *s)
-{
-    s->deferred_error = errno != 0 ? errno : -1;
-}
-
-int sr_sockets_end_batch(sr_seam *seam)
-{
-    seam->batching = false;
-    SR_LIST_EACH (node, &seam->sockets) {
-        seam_socket *s = SR_CONTAINER(node, seam_socket, link);
-        if (s->deferred_error == 0 && sr_socket_flush(&s->session.socket) == SR_IO_FAILED) {
-            defer_error(s);
-            return s->session.socket.fd;
-        }
-    }
-    return -1;
-}
-
-/* Receives until there is something for c-ares. What is still queued goes too: a retry that the
- * relay has made, or the rest of a batch that filled the kernel's buffer. */
+/* Receives until there is something for c-ares. What is queued meanwhile goes too: a retry that
+ * the relay has made, or what waited for the handshake. */
 static sr_io next_delivery(sr_seam *seam, seam_socket *s)
 {
     sr_socket *socket = &s->session.socket;
-    if (s->deferred_error != 0) {
-        errno = s->deferred_error > 0 ? s->deferred_error : 0;
-        return SR_IO_FAILED;
-    }
     for (int drops = 0; drops < DROPS_PER_CALL; drops++) {
         uint8_t *message;
         size_t len;
@@ -264,7 +216,8 @@ static sr_io next_delivery(sr_seam *seam, seam_socket *s)
     return SR_IO_WAIT;
 }
 
-/* c-ares 1.34 drops what it has read if the same round of reads ends in an error. */
+/* c-ares 1.34 drops what it has read if the same round of reads ends in an error. So the end of a
+ * stream is left for the next round, which meets it again. */
 static ssize_t read_bytes(sr_seam *seam, seam_socket *s, uint8_t *buffer, size_t capacity)
 {
     if (s->decoy.in_use)
@@ -274,8 +227,6 @@ static ssize_t read_bytes(sr_seam *seam, seam_socket *s, uint8_t *buffer, size_t
     do {
         sr_io io = s->undelivered.len > 0 ? SR_IO_DONE : next_delivery(seam, s);
         s->drained = io != SR_IO_DONE;
-        if (io == SR_IO_FAILED && total > 0)
-            defer_error(s);
         if (io != SR_IO_DONE)
             return total > 0 ? (ssize_t)total : stall(seam, s, io);
         size_t len = s->undelivered.len < capacity - total ? s->undelivered.len : capacity - total;

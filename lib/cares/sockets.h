@@ -19,19 +19,11 @@ ssize_t sr_sockets_send(int fd, const struct iovec *pieces, int count, void *arg
 
 /* The rest is for the client, whose seam has no other thread. */
 
-/* Sends what was held. Call it until it returns -1: any other result is a socket that failed, whose
- * next read reports that. */
-int sr_sockets_end_batch(sr_seam *seam);
-
 /* Whether c-ares has stopped reading `fd` while there may be more. */
 bool sr_sockets_have_more(sr_seam *seam, int fd);
 
 /* For the sockets of an idle channel: has `watch` stop or go on watching them. False, and it is
  * time to close the channel, if one is no longer fit for use. */
 bool sr_sockets_watch(sr_seam *seam, bool on, sr_watch_fn *watch, void *arg);
-
-/* Adds the start of `data` to `frame` and returns how much it took, stopping at the end of a frame.
- */
-size_t sr_frame_gather(sr_writer *frame, sr_span data, bool *complete);
 
 #endif

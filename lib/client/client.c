@@ -104,7 +104,6 @@ static void advance(sares_client *client)
     sr_resolver_advance(client);
     sr_direct_advance(client->direct);
     sr_exchanges_deliver(client);
-    sr_resolver_flush(client);
 }
 
 static void cancel_everything(sares_client *client)
@@ -175,8 +174,6 @@ int sares_client_timeout_ms(sares_client *client)
         return -1;
     if (!sr_list_empty(&client->ended) || client->watch.missed_socket)
         return 0;
-    if (client->seam->batching)
-        return sr_resolver_holds_batch(client);
     int64_t wait_ms =
         least(least(sr_channel_timeout_ms(client->resolver->channel), sr_naming_timeout_ms(client)),
               least(client->alarm_ms - sr_monotonic_ms(), INT_MAX));
@@ -216,7 +213,6 @@ sares_status sares_client_process(sares_client *client, int fd, bool readable, b
 
 static void poll_once(sares_client *client, int limit_ms)
 {
-    sr_resolver_flush(client);
     int wait_ms = sares_client_timeout_ms(client);
     if (wait_ms < 0)
         return;

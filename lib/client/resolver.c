@@ -11,8 +11,7 @@
 #include <stdlib.h>
 
 #define DEFAULT_IN_FLIGHT 128
-#define BATCHING_FROM 16 /* queries in flight */
-#define HELD_PART 4
+#define BUSY_FROM 16   /* queries in flight */
 #define ASKS_MAX 16384 /* with the abandoned ones; c-ares hangs when it runs out of IDs */
 #define REPEATS_MAX 3
 #define READS_PER_CALL 8192 /* two for each frame that a stream can hold */
@@ -106,14 +105,7 @@ static void start(sr_exchange *exchange)
         sr_exchange_abort(exchange, status);
         return;
     }
-    if (resolver->lane.active >= BATCHING_FROM && !client->seam->is_programs) {
-        if (!client->seam->batching) {
-            resolver->batch_len = 0;
-            resolver->batch_since_ms = sr_monotonic_ms();
-        }
-        client->seam->batching = true;
-        resolver->batch_len++;
-    }
+    resolver->started_ms = sr_monotonic_ms();
     exchange->asking = (sr_asking){
         .handlers = &resolver->handlers, .asker = exchange, .wait_ms = exchange->timeout_ms};
     ask(exchange);
@@ -207,14 +199,20 @@ sr_resolver *sr_resolver_new(size_t max_in_flight)
     return resolver;
 }
 
-/* With a fixed source port the two lanes take turns. */
+/* With a fixed source port the two lanes take turns. And on a busy stream, replies come one by one,
+ * so a write for each new query would cost the most: those wait for the next millisecond. */
 static void update_capacity(sares_client *client)
 {
+    sr_resolver *resolver = client->resolver;
     if (client->seam->is_programs)
         return;
-    bool held = client->seam->ask_count >= ASKS_MAX ||
+    bool gathers = resolver->lane.active >= BUSY_FROM && uses_tcp(client) &&
+                   resolver->started_ms == sr_monotonic_ms();
+    if (gathers)
+        sr_exchanges_set_alarm(client, resolver->started_ms + 1);
+    bool held = gathers || client->seam->ask_count >= ASKS_MAX ||
                 (sr_policy_fixes_port(client->policy) && sr_direct_is_busy(client->direct));
-    client->resolver->lane.capacity = held ? 0 : client->resolver->max_in_flight;
+    resolver->lane.capacity = held ? 0 : resolver->max_in_flight;
 }
 
 /* c-ares chooses a server only as it sends, which is too late to negotiate a key with it. And it
@@ -271,22 +269,4 @@ void sr_resolver_advance(sares_client *client)
         sr_sockets_watch(client->seam, false, sr_watch_set, &client->watch);
         resolver->resting_since_ms = sr_monotonic_ms();
     }
-}
-
-/* On a stream replies come one by one, and a write for each new query would cost the most. The
- * server has plenty to do while a small part of the window waits. */
-bool sr_resolver_holds_batch(const sares_client *client)
-{
-    const sr_resolver *resolver = client->resolver;
-    return uses_tcp(client) && resolver->batch_len < resolver->lane.active / HELD_PART &&
-           resolver->batch_since_ms == sr_monotonic_ms();
-}
-
-/* c-ares learns of a failed batch when it next reads that socket, so it is made to. */
-void sr_resolver_flush(sares_client *client)
-{
-    if (!client->seam->batching || sr_resolver_holds_batch(client))
-        return;
-    for (int fd; (fd = sr_sockets_end_batch(client->seam)) >= 0;)
-        sr_channel_process(client->resolver->channel, fd, true, false);
 }

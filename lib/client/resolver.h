@@ -11,9 +11,8 @@ typedef struct sr_resolver {
     sr_lane lane;
     sr_ask_handlers handlers;
     size_t max_in_flight;
-    sr_channel *channel; /* the program's, or else opened for the first query */
-    size_t batch_len;
-    int64_t batch_since_ms;
+    sr_channel *channel;      /* the program's, or else opened for the first query */
+    int64_t started_ms;       /* of the latest query */
     int64_t resting_since_ms; /* while a connection over TLS is kept for the next query; else 0 */
 } sr_resolver;
 
@@ -31,9 +30,5 @@ void sr_resolver_conclude(void *arg, sares_status result);
 /* For the event loop. An `fd` of -1 handles only the timers. */
 void sr_resolver_process(sares_client *client, int fd, bool readable, bool writable);
 void sr_resolver_advance(sares_client *client);
-void sr_resolver_flush(sares_client *client); /* under load, messages wait for this */
-
-/* Whether the batch may still grow, until the next millisecond at the latest. */
-bool sr_resolver_holds_batch(const sares_client *client);
 
 #endif

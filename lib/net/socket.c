@@ -164,15 +164,25 @@ void sr_socket_commit(sr_socket *s, size_t len)
 
 sr_io sr_socket_flush(sr_socket *s)
 {
-    return s->tcp ? sr_stream_flush(s) : sr_datagram_flush(s);
+    if (s->tcp)
+        return sr_stream_flush(s);
+    sr_reader queue = sr_reader_over(s->output.data, s->output.len);
+    s->output.len = 0;
+    while (sr_reader_left(&queue) > 0) {
+        sr_span datagram = sr_read_span(&queue, sr_read_u16(&queue));
+        if (send(s->fd, datagram.data, datagram.len, MSG_NOSIGNAL) < 0 && errno != ENOBUFS &&
+            sr_io_from_errno() == SR_IO_FAILED)
+            return SR_IO_FAILED;
+    }
+    return SR_IO_DONE;
 }
 
 sr_io sr_socket_receive(sr_socket *s, uint8_t **message, size_t *len)
 {
-    return s->tcp ? sr_stream_receive(s, message, len) : sr_datagram_receive(s, message, len);
-}
-
-bool sr_socket_has_message(const sr_socket *s)
-{
-    return s->tcp && sr_stream_has_message(s);
+    if (s->tcp)
+        return sr_stream_receive(s, message, len);
+    *message = s->input + SR_PREFIX_LEN;
+    ssize_t got = recv(s->fd, *message, SR_MESSAGE_MAX, 0);
+    *len = got > 0 ? (size_t)got : 0;
+    return got < 0 ? sr_io_from_errno() : SR_IO_DONE;
 }

@@ -29,13 +29,6 @@ typedef struct {
     sr_tls *tls;        /* for a stream to a server that has a peer */
     uint8_t *input;
 
-    /* For datagrams. */
-    enum {
-        SR_SEGMENTING_UNTRIED,
-        SR_SEGMENTING_WORKS,
-        SR_SEGMENTING_REFUSED
-    } segmenting;
-
     /* For a stream. `input` holds what has been read, and its first `input_taken` octets are used.
      */
     size_t input_len, input_taken;
@@ -97,7 +90,7 @@ sr_io sr_socket_receive(sr_socket *s, uint8_t **message, size_t *len);
 /* Whether a message has been read from the kernel and not yet received. */
 bool sr_socket_has_message(const sr_socket *s);
 
-/* The two ways of moving messages, between which socket.c picks. */
+/* The rest is between socket.c and stream.c. */
 
 /* Room for the longest frame but one octet, and a good read behind it. */
 #define SR_INPUT_SIZE (SR_PREFIX_LEN + SR_MESSAGE_MAX + 49152)
@@ -108,12 +101,8 @@ static inline sr_io sr_io_from_errno(void)
     return errno == EAGAIN || errno == EINTR ? SR_IO_WAIT : SR_IO_FAILED;
 }
 
-sr_io sr_datagram_flush(sr_socket *s);
-sr_io sr_datagram_receive(sr_socket *s, uint8_t **message, size_t *len);
-
 sr_io sr_stream_flush(sr_socket *s);
 sr_io sr_stream_receive(sr_socket *s, uint8_t **message, size_t *len);
-bool sr_stream_has_message(const sr_socket *s);
 void sr_stream_end(sr_socket *s);
 
 #endif

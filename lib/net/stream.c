@@ -107,7 +107,7 @@ static sr_io fill(sr_socket *s)
 }
 
 /* A length that no message can have counts too, since it is reported without reading on. */
-bool sr_stream_has_message(const sr_socket *s)
+bool sr_socket_has_message(const sr_socket *s)
 {
     size_t held = s->input_len - s->input_taken;
     if (held < SR_PREFIX_LEN)
@@ -118,7 +118,7 @@ bool sr_stream_has_message(const sr_socket *s)
 
 sr_io sr_stream_receive(sr_socket *s, uint8_t **message, size_t *len)
 {
-    while (!sr_stream_has_message(s)) {
+    while (!sr_socket_has_message(s)) {
         sr_io io = fill(s);
         if (io != SR_IO_DONE)
             return io;

@@ -1,4 +1,4 @@
-/* Under load queries leave in batches. Their outcomes must be the same as at rest. */
+/* Outcomes under load must be the same as at rest. */
 #include "support/fixtures.h"
 
 #include <poll.h>

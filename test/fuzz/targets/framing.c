@@ -1,9 +1,8 @@
 /* TCP framing. The input is one octet, the sizes of the chunks as a piece, and then the rest.
  *
  * After 'C', c-ares asks through the seam's hooks over loopback, and each further piece is a
- * reply: signed, forged or junk. Otherwise the rest is a raw stream, for the two frame readers.
- * The second reads it again through TLS, with each chunk as one record. */
-#include "cares/sockets.h"
+ * reply: signed, forged or junk. Otherwise the rest is a raw stream, which a socket reads, and
+ * then reads again through TLS, with each chunk as one record. */
 #include "fuzz/fuzz.h"
 #include "fuzz/tls_server.h"
 #include "support/signer.h"
@@ -37,29 +36,6 @@ static sr_span next_chunk(chunker *c, sr_reader *stream)
 static sr_span next_frame(sr_reader *stream)
 {
     return sr_read_span(stream, sr_read_u16(stream));
-}
-
-static void check_gathering(chunker chunks, sr_span bytes)
-{
-    sr_reader expected = sr_reader_over(bytes.data, bytes.len);
-    sr_writer frame = {0};
-    for (sr_reader stream = expected; sr_reader_left(&stream) > 0;) {
-        for (sr_span chunk = next_chunk(&chunks, &stream); chunk.len > 0;) {
-            bool complete;
-            size_t taken = sr_frame_gather(&frame, chunk, &complete);
-            MUST(taken > 0 && (complete ? taken <= chunk.len : taken == chunk.len));
-            chunk = (sr_span){chunk.data + taken, chunk.len - taken};
-            if (complete) {
-                MUST(same_bytes(next_frame(&expected), (sr_span){frame.data + 2, frame.len - 2}));
-                MUST(!expected.failed);
-                frame.len = 0;
-            }
-        }
-    }
-    MUST(frame.len == sr_reader_left(&expected));
-    next_frame(&expected);
-    MUST(expected.failed);
-    sr_writer_clear(&frame);
 }
 
 static bool is_readable(int fd, int wait_ms)
@@ -274,7 +250,6 @@ bool fuzz_one(sr_reader *input)
     if (kind == 'C')
         return check_hooks(chunks, input);
     sr_span bytes = sr_read_rest(input);
-    check_gathering(chunks, bytes);
     bool whole = check_receiving(chunks, bytes, false);
     MUST(check_receiving(chunks, bytes, true) == whole);
     return whole;
