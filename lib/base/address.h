@@ -10,8 +10,11 @@ typedef struct {
     uint16_t port;
     uint8_t bytes[16]; /* zero beyond the address */
     uint32_t scope;    /* the interface of a link-local address; otherwise 0 */
-    struct sr_tls_peer
-        *peer; /* NULL unless it is reached over TLS. It lasts as long as the client */
+
+    /* How it is reached, which sr_address_equal ignores. */
+    struct sr_tls_peer *peer; /* NULL without TLS. It lasts as long as the client */
+    bool in_clear;            /* it has been chosen to go without TLS */
+    bool is_system;           /* it comes from resolv.conf */
 } sr_address;
 
 /* Reads "192.0.2.1", "192.0.2.1:53", "2001:db8::1", "fe80::1%eth0" or "[2001:db8::1]:53". */

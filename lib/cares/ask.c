@@ -11,39 +11,14 @@
 typedef struct sr_ask {
     sr_seam *seam;
     sr_asking *asking; /* NULL once abandoned */
-    struct sr_ask *same_bucket;
-    sr_list in_unsent;
-    uint16_t id;
+    sr_list by_id, in_unsent;
     size_t len, question_len;
     uint8_t message[];
 } sr_ask;
 
-static sr_ask **bucket(sr_seam *seam, uint16_t id)
+static sr_list *bucket(sr_seam *seam, uint16_t id)
 {
     return &seam->asks[id % SR_ASK_BUCKETS];
-}
-
-static sr_ask *with_id(sr_ask *from, uint16_t id)
-{
-    while (from != NULL && from->id != id)
-        from = from->same_bucket;
-    return from;
-}
-
-static void file_under(sr_ask *ask, uint16_t id)
-{
-    ask->id = id;
-    ask->same_bucket = *bucket(ask->seam, id);
-    *bucket(ask->seam, id) = ask;
-}
-
-static void unfile(sr_ask *ask)
-{
-    sr_ask **link = bucket(ask->seam, ask->id);
-    while (*link != ask)
-        link = &(*link)->same_bucket;
-    *link = ask->same_bucket;
-    sr_list_remove(&ask->in_unsent);
 }
 
 static sares_status status_of(int result, int timeouts, bool was_sent)
@@ -75,23 +50,33 @@ static void on_done(void *arg, int result, int timeouts, unsigned char *reply, i
     sr_seam_lock(seam);
     sares_status status = status_of(result, timeouts, sr_list_empty(&ask->in_unsent));
     sr_asking *asking = ask->asking;
-    unfile(ask);
+    sr_list_remove(&ask->by_id);
+    sr_list_remove(&ask->in_unsent);
     seam->ask_count--;
     sr_seam_unlock(seam);
     free(ask);
     if (asking == NULL)
         return;
     asking->ask = NULL;
-    asking->handlers->done(asking->asker, status);
+    asking->done(asking, status);
 }
 
-static sares_status draw_id(sr_seam *seam, uint16_t *id)
+static bool is_in_use(sr_seam *seam, uint16_t id)
 {
-    sares_status status = sr_policy_draw_id(&seam->policy, id);
-    for (int draw = 1; draw < ID_DRAWS && status == SARES_OK && with_id(*bucket(seam, *id), *id);
-         draw++)
-        status = sr_policy_draw_id(&seam->policy, id);
-    return status;
+    SR_LIST_EACH (node, bucket(seam, id))
+        if (sr_get_u16(SR_CONTAINER(node, sr_ask, by_id)->message) == id)
+            return true;
+    return false;
+}
+
+/* Prefers an ID that is not in use (RFC 7766 6.2.1), though a clash does no harm here. */
+static sares_status identify(sr_seam *seam, sr_asking *asking)
+{
+    asking->serial = SR_ASK_NOBODY + ++seam->ask_serial;
+    for (int draw = 0; draw == 0 || (draw < ID_DRAWS && is_in_use(seam, asking->id)); draw++)
+        if (sr_policy_draw_id(&seam->policy, &asking->id) != SARES_OK)
+            return SARES_ECRYPTO;
+    return SARES_OK;
 }
 
 static sares_status enrol(sr_ask *ask)
@@ -99,13 +84,11 @@ static sares_status enrol(sr_ask *ask)
     sr_seam *seam = ask->seam;
     sr_asking *asking = ask->asking;
     sr_seam_lock(seam);
-    sares_status status = asking->serial == 0 ? draw_id(seam, &asking->id) : SARES_OK;
+    sares_status status = asking->serial == 0 ? identify(seam, asking) : SARES_OK;
     if (status == SARES_OK) {
-        if (asking->serial == 0)
-            asking->serial = SR_ASK_NOBODY + ++seam->ask_serial;
         asking->ask = ask;
         sr_put_u16(ask->message, asking->id);
-        file_under(ask, asking->id);
+        sr_list_append(bucket(seam, asking->id), &ask->by_id);
         sr_list_append(&seam->unsent_asks, &ask->in_unsent);
         seam->ask_count++;
     }
@@ -128,7 +111,7 @@ void sr_ask_start(sr_seam *seam, sr_channel *channel, sr_span message, sr_asking
         ares_send(channel, ask->message, (int)message.len, on_done, ask);
     } else {
         free(ask);
-        asking->handlers->done(asking->asker, status);
+        asking->done(asking, status);
     }
 }
 
@@ -154,24 +137,29 @@ static bool asks_the_same(const sr_ask *ask, sr_span message)
             ask->message[flags_at] == message.data[flags_at]);
 }
 
-static sr_ask *find_unsent(sr_seam *seam, sr_span message)
+static sr_ask *find(sr_seam *seam, sr_span message)
 {
-    SR_LIST_EACH (node, &seam->unsent_asks)
-        if (asks_the_same(SR_CONTAINER(node, sr_ask, in_unsent), message))
-            return SR_CONTAINER(node, sr_ask, in_unsent);
+    uint16_t id = sr_get_u16(message.data);
+    SR_LIST_EACH (node, bucket(seam, id)) {
+        sr_ask *ask = SR_CONTAINER(node, sr_ask, by_id);
+        if (sr_get_u16(ask->message) == id && asks_the_same(ask, message))
+            return ask;
+    }
+    SR_LIST_EACH (node, &seam->unsent_asks) {
+        sr_ask *ask = SR_CONTAINER(node, sr_ask, in_unsent);
+        if (!asks_the_same(ask, message))
+            continue;
+        sr_put_u16(ask->message, id);
+        sr_list_remove(&ask->by_id);
+        sr_list_append(bucket(seam, id), &ask->by_id);
+        return ask;
+    }
     return NULL;
 }
 
 bool sr_ask_find_sender(sr_seam *seam, sr_span message, sr_asking **asking)
 {
-    uint16_t id = sr_get_u16(message.data);
-    sr_ask *ask = with_id(*bucket(seam, id), id);
-    while (ask != NULL && !asks_the_same(ask, message))
-        ask = with_id(ask->same_bucket, id);
-    if (ask == NULL && (ask = find_unsent(seam, message)) != NULL) {
-        unfile(ask);
-        file_under(ask, id);
-    }
+    sr_ask *ask = find(seam, message);
     *asking = ask != NULL ? ask->asking : NULL;
     if (ask != NULL)
         sr_list_remove(&ask->in_unsent);
@@ -180,16 +168,21 @@ bool sr_ask_find_sender(sr_seam *seam, sr_span message, sr_asking **asking)
 
 sr_asking *sr_ask_find_receiver(sr_seam *seam, const sr_sent *sent)
 {
-    for (sr_ask *ask = *bucket(seam, sent->id); ask != NULL; ask = ask->same_bucket)
-        if (ask->asking != NULL && ask->asking->serial == sent->options.tag)
-            return ask->asking;
+    SR_LIST_EACH (node, bucket(seam, sr_get_u16(sent->message))) {
+        sr_asking *asking = SR_CONTAINER(node, sr_ask, by_id)->asking;
+        if (asking != NULL && asking->serial == sent->options.tag)
+            return asking;
+    }
     return NULL;
 }
 
 void sr_ask_note_all(sr_seam *seam, const sr_failure *failure)
 {
-    for (size_t i = 0; i < SR_ASK_BUCKETS; i++)
-        for (const sr_ask *ask = seam->asks[i]; ask != NULL; ask = ask->same_bucket)
-            if (ask->asking != NULL)
-                ask->asking->handlers->note(ask->asking->asker, failure);
+    for (size_t i = 0; i < SR_ASK_BUCKETS; i++) {
+        SR_LIST_EACH (node, &seam->asks[i]) {
+            sr_asking *asking = SR_CONTAINER(node, sr_ask, by_id)->asking;
+            if (asking != NULL)
+                asking->note(asking, failure);
+        }
+    }
 }

@@ -19,22 +19,20 @@ typedef enum {
     SR_TELL_FINAL    /* and so have all others */
 } sr_telling;
 
-/* `hear` and `note` run inside the seam, so they may call neither it nor c-ares. */
-typedef struct {
-    sr_telling (*hear)(void *asker, const sr_session *session, const sr_verdict *verdict);
+/* The asker's hold on its question. It may be used again from `done`: a late reply to the earlier
+ * question then still counts. `hear` and `note` run inside the seam, so they may call neither it
+ * nor c-ares. */
+typedef struct sr_asking {
+    sr_telling (*hear)(struct sr_asking *asking, const sr_session *session,
+                       const sr_verdict *verdict);
     /* What to report unless something better is heard. */
-    void (*note)(void *asker, const sr_failure *failure);
+    void (*note)(struct sr_asking *asking, const sr_failure *failure);
     /* c-ares has finished, perhaps inside sr_ask_start: SARES_OK on a reply; SARES_ETIMEOUT if a
      * server was silent; SARES_EUNSUPPORTED if it refuses the question; or another failure. */
-    void (*done)(void *asker, sares_status result);
-} sr_ask_handlers;
-
-/* The asker's hold on its question. It starts as zeros but for the first three, and may be used
- * again from `done`: a late reply to the earlier question then still counts. */
-typedef struct {
-    const sr_ask_handlers *handlers;
-    void *asker;
+    void (*done)(struct sr_asking *asking, sares_status result);
     int64_t wait_ms; /* how long a reply to one transmission is accepted */
+
+    /* These start as zeros. */
     struct sr_ask *ask;
     uint64_t serial;
     uint16_t id;
@@ -44,8 +42,7 @@ typedef struct {
 void sr_ask_start(sr_seam *seam, sr_channel *channel, sr_span message, sr_asking *asking);
 
 /* c-ares cannot drop one query, so it keeps the question. It is not sent again, and no handler
- * runs.
- */
+ * runs. */
 void sr_ask_abandon(sr_seam *seam, sr_asking *asking);
 
 /* The rest is for the relay, under the seam's lock. */

@@ -26,50 +26,48 @@ static sares_client_options as_for_a_client(const sares_attach_options *options)
 }
 
 /* Refuses a channel on which something could get past the seam. */
-static sares_status check_channel(sr_channel *channel, unsigned flags, bool tls, sares_error *error)
+static sares_status check_settings(const sr_channel_settings *settings, unsigned flags, bool tls,
+                                   sares_error *error)
 {
-    if (sr_cares_is_at_least(34) && !tls)
-        return SARES_OK;
-    sr_channel_settings settings;
-    sares_status status = sr_channel_get_settings(channel, &settings, error);
-    if (status == SARES_OK && tls && settings.takes_truncated)
+    if (tls && settings->takes_truncated)
         return SR_FAIL(error, SARES_EUNSUPPORTED,
                        "for TLS, a channel with ARES_FLAG_IGNTC needs ARES_FLAG_USEVC too");
-    if (status == SARES_OK && settings.has_event_thread && !sr_cares_is_at_least(34))
+    if (settings->has_event_thread && !sr_cares_is_at_least(34))
         return SR_FAIL(error, SARES_EUNSUPPORTED,
                        "a channel with an event thread needs c-ares 1.34 or later");
-    if (status == SARES_OK && settings.has_cache && !sr_cares_is_at_least(30) &&
-        !(flags & SARES_ATTACH_NEW_CHANNEL))
+    if (settings->has_cache && !sr_cares_is_at_least(30) && !(flags & SARES_ATTACH_NEW_CHANNEL))
         return SR_FAIL(error, SARES_EUNSUPPORTED,
                        "c-ares before 1.30 cannot empty its cache of unverified answers: attach "
                        "before the first query, with SARES_ATTACH_NEW_CHANNEL, or use no cache");
-    return status;
+    return SARES_OK;
 }
 
-static sares_status adopt_own_servers(sr_seam *seam, sr_channel *channel, sares_error *error)
+static sares_status set_servers(sr_seam *seam, sr_channel *channel, sares_error *error)
 {
-    sr_channel_settings settings;
-    sr_servers own;
-    sares_status status = sr_channel_get_settings(channel, &settings, error);
-    if (status == SARES_OK)
-        status = sr_fail_if(sr_channel_get_servers(channel, settings.port, &own), error);
-    return status == SARES_OK ? sr_servers_adopt(&seam->policy.rules, &own, &seam->servers, error)
-                              : status;
+    if (seam->servers.count == 0)
+        return SR_FAIL(error, SARES_EINVAL, "an attached channel needs its servers as addresses");
+    return sr_fail_if(sr_channel_set_servers(channel, &seam->servers), error);
 }
 
 /* Without TLS or a list of ours, the servers stay the program's business. */
-static sares_status set_servers(sr_seam *seam, sr_channel *channel, const char *list,
-                                sares_error *error)
+static sares_status prepare(sr_seam *seam, sr_channel *channel, const sares_attach_options *options,
+                            sares_error *error)
 {
     sr_server_rules *rules = &seam->policy.rules;
-    if (list == NULL && !rules->tls_only)
-        return SARES_OK;
-    sares_status status = list != NULL ? sr_servers_parse(rules, list, &seam->servers, error)
-                                       : adopt_own_servers(seam, channel, error);
-    if (status == SARES_OK && seam->servers.count == 0)
-        return SR_FAIL(error, SARES_EINVAL, "an attached channel needs its servers as addresses");
-    return status == SARES_OK ? sr_fail_if(sr_channel_set_servers(channel, &seam->servers), error)
-                              : status;
+    sares_status status = SARES_OK;
+    if (options->servers != NULL &&
+        (status = sr_servers_parse(rules, options->servers, &seam->servers, error)) == SARES_OK)
+        status = set_servers(seam, channel, error);
+    if (status != SARES_OK || (sr_cares_is_at_least(34) && !rules->tls_only))
+        return status;
+    sr_channel_settings settings;
+    status = sr_channel_get_settings(channel, &seam->servers, &settings, error);
+    if (status == SARES_OK)
+        status = check_settings(&settings, options->flags, rules->tls_only, error);
+    if (status == SARES_OK && options->servers == NULL && rules->tls_only &&
+        (status = sr_servers_adopt(rules, &settings.servers, &seam->servers, error)) == SARES_OK)
+        status = set_servers(seam, channel, error);
+    return status;
 }
 
 static sares_status attach(sr_channel *channel, const sares_attach_options *options, sr_seam **seam,
@@ -77,7 +75,7 @@ static sares_status attach(sr_channel *channel, const sares_attach_options *opti
 {
     if (channel == NULL || options == NULL || (options->flags & ~KNOWN_FLAGS))
         return SR_FAIL(error, SARES_EINVAL, "a channel, options and known flags are required");
-    if (sr_channel_timeout_ms(channel) != SR_NEVER)
+    if (sr_channel_due_ms(channel) != SR_NEVER)
         return SR_FAIL(error, SARES_EBUSY, "the channel has unsigned queries in flight");
     sares_client_options same = as_for_a_client(options);
     sares_status status = sr_seam_new(&same, seam, error);
@@ -86,9 +84,7 @@ static sares_status attach(sr_channel *channel, const sares_attach_options *opti
     (*seam)->is_programs = true;
     status = sr_fail_if(sares_keyring_new(NULL, &(*seam)->policy.negotiated), error);
     if (status == SARES_OK)
-        status = set_servers(*seam, channel, options->servers, error);
-    if (status == SARES_OK)
-        status = check_channel(channel, options->flags, (*seam)->policy.rules.tls_only, error);
+        status = prepare(*seam, channel, options, error);
     /* Answers cached so far were never verified, and open sockets are not the seam's. */
     if (status == SARES_OK)
         status = sr_fail_if(sr_channel_start_afresh(channel), error);

@@ -30,8 +30,7 @@ static sares_status status_of(int result)
 
 sares_status sr_channel_open(const sr_channel_options *options, sr_channel **channel)
 {
-    struct ares_options settings = {.flags = (options->tcp ? ARES_FLAG_USEVC : 0) |
-                                             (options->stays_open ? ARES_FLAG_STAYOPEN : 0),
+    struct ares_options settings = {.flags = options->tcp ? ARES_FLAG_USEVC : 0,
                                     .timeout = options->try_ms,
                                     .tries = TRIES,
                                     .lookups = "f",
@@ -97,14 +96,13 @@ static bool read_servers_csv(const char *text, sr_servers *servers)
     return true;
 }
 
-sares_status sr_channel_get_servers(sr_channel *channel, uint16_t default_port, sr_servers *servers)
+static int get_servers(sr_channel *channel, uint16_t default_port, sr_servers *servers)
 {
-    servers->count = 0;
     char *text = get_servers_csv != NULL ? get_servers_csv(channel) : NULL;
     bool done = text != NULL && read_servers_csv(text, servers);
     ares_free_string(text);
     if (done)
-        return SARES_OK;
+        return ARES_SUCCESS;
     servers->count = 0;
     struct ares_addr_port_node *nodes = NULL;
     int result = ares_get_servers_ports(channel, &nodes);
@@ -115,7 +113,7 @@ sares_status sr_channel_get_servers(sr_channel *channel, uint16_t default_port, 
         sr_servers_add(servers, &server, 0);
     }
     ares_free_data(nodes);
-    return status_of(result);
+    return result;
 }
 
 /* c-ares does both when its list of servers changes. */
@@ -139,13 +137,12 @@ static void copy_settings(const struct ares_options *options, int mask,
 {
     int flags = mask & ARES_OPT_FLAGS ? options->flags : 0;
     bool searches = !(flags & ARES_FLAG_NOSEARCH);
-    *settings = (sr_channel_settings){
-        .has_event_thread = mask & OPT_EVENT_THREAD,
-        .has_cache = mask & OPT_QUERY_CACHE,
-        .has_domains = !searches || (mask & ARES_OPT_DOMAINS),
-        .takes_truncated = (flags & ARES_FLAG_IGNTC) && !(flags & ARES_FLAG_USEVC),
-        .port = mask & ARES_OPT_UDP_PORT ? options->udp_port : SR_DNS_PORT,
-        .ndots = mask & ARES_OPT_NDOTS ? options->ndots : -1};
+    *settings = (sr_channel_settings){.has_event_thread = mask & OPT_EVENT_THREAD,
+                                      .has_cache = mask & OPT_QUERY_CACHE,
+                                      .has_domains = !searches || (mask & ARES_OPT_DOMAINS),
+                                      .takes_truncated =
+                                          (flags & ARES_FLAG_IGNTC) && !(flags & ARES_FLAG_USEVC),
+                                      .ndots = mask & ARES_OPT_NDOTS ? options->ndots : -1};
     if ((mask & ARES_OPT_RESOLVCONF) && options->resolvconf_path != NULL)
         snprintf(settings->resolv_conf, sizeof settings->resolv_conf, "%s",
                  options->resolvconf_path);
@@ -156,8 +153,8 @@ static void copy_settings(const struct ares_options *options, int mask,
     }
 }
 
-sares_status sr_channel_get_settings(sr_channel *channel, sr_channel_settings *settings,
-                                     sares_error *error)
+sares_status sr_channel_get_settings(sr_channel *channel, const sr_servers *given,
+                                     sr_channel_settings *settings, sares_error *error)
 {
     union {
         char room_for_later_versions[1024];
@@ -167,7 +164,14 @@ sares_status sr_channel_get_settings(sr_channel *channel, sr_channel_settings *s
     int result = ares_save_options(channel, &saved.options, &mask);
     if (result == ARES_SUCCESS)
         copy_settings(&saved.options, mask, settings);
+    settings->servers = *given;
+    if (result == ARES_SUCCESS && given->count == 0)
+        result =
+            get_servers(channel, mask & ARES_OPT_UDP_PORT ? saved.options.udp_port : SR_DNS_PORT,
+                        &settings->servers);
     ares_destroy_options(&saved.options);
+    if (result == ARES_SUCCESS && settings->servers.count == 0)
+        result = ARES_ENODATA;
     if (result == ARES_SUCCESS)
         return SARES_OK;
     sr_error_set(error, status_of(result), "cannot read the channel's options: %s",
@@ -180,13 +184,13 @@ void sr_channel_process(sr_channel *channel, int fd, bool readable, bool writabl
     ares_process_fd(channel, readable ? fd : ARES_SOCKET_BAD, writable ? fd : ARES_SOCKET_BAD);
 }
 
-int64_t sr_channel_timeout_ms(sr_channel *channel)
+int64_t sr_channel_due_ms(sr_channel *channel)
 {
     struct timeval wait;
     if (channel == NULL || ares_timeout(channel, NULL, &wait) == NULL)
         return SR_NEVER;
     /* c-ares 1.18 rounds down, which would make the caller spin. */
-    return (int64_t)wait.tv_sec * 1000 + wait.tv_usec / 1000 + 1;
+    return sr_monotonic_ms() + (int64_t)wait.tv_sec * 1000 + wait.tv_usec / 1000 + 1;
 }
 
 void sr_channel_cancel(sr_channel *channel)

@@ -18,7 +18,6 @@ typedef struct {
     const char *resolv_conf; /* NULL: the system's */
     int try_ms;              /* the wait for one transmission; 0: c-ares's own */
     bool tcp;
-    bool stays_open; /* when it is idle */
     bool in_order;   /* whatever resolv.conf says of rotation */
     bool hosts_only; /* names are looked up in the hosts file alone */
     sr_watch_fn *watch;
@@ -33,8 +32,6 @@ void sr_channel_close(sr_channel *channel); /* takes NULL */
 sr_address sr_channel_alias(const sr_address *server);
 
 sares_status sr_channel_set_servers(sr_channel *channel, const sr_servers *servers);
-sares_status sr_channel_get_servers(sr_channel *channel, uint16_t default_port,
-                                    sr_servers *servers);
 
 /* Closes the sockets of an idle channel and, from c-ares 1.30 on, empties its cache. */
 sares_status sr_channel_start_afresh(sr_channel *channel);
@@ -43,18 +40,20 @@ sares_status sr_channel_start_afresh(sr_channel *channel);
 typedef struct {
     bool has_event_thread, has_cache, has_domains;
     bool takes_truncated; /* from UDP, without going on to TCP */
-    uint16_t port;        /* of servers that have none of their own */
-    int ndots;            /* -1 if not set */
+    sr_servers servers;
+    int ndots; /* -1 if not set */
     char domains[2048];
     char resolv_conf[1024];
 } sr_channel_settings;
 
-sares_status sr_channel_get_settings(sr_channel *channel, sr_channel_settings *settings,
-                                     sares_error *error);
+/* `given` are the servers that sr_channel_set_servers gave it, if any: it knows only aliases. */
+sares_status sr_channel_get_settings(sr_channel *channel, const sr_servers *given,
+                                     sr_channel_settings *settings, sares_error *error);
 
-/* For the event loop. An `fd` of -1 handles only the timers. The wait is SR_NEVER if it is idle. */
+/* For the event loop. An `fd` of -1 handles only the timers. They are next due at SR_NEVER if the
+ * channel is idle. */
 void sr_channel_process(sr_channel *channel, int fd, bool readable, bool writable);
-int64_t sr_channel_timeout_ms(sr_channel *channel);
+int64_t sr_channel_due_ms(sr_channel *channel);
 void sr_channel_cancel(sr_channel *channel);
 
 #endif

@@ -4,16 +4,14 @@
 #include <fcntl.h>
 #include <unistd.h>
 
-bool sr_decoy_open(sr_decoy *decoy, int fd)
+bool sr_decoy_open(sr_decoy *decoy, sr_socket *socket)
 {
     int ends[2];
     if (pipe(ends) != 0)
         return false;
-    *decoy = (sr_decoy){.in_use = true, .fd = fd, .bell = ends[1]};
-    bool ready = dup2(ends[0], fd) == fd && fcntl(fd, F_SETFD, FD_CLOEXEC) == 0 &&
-                 fcntl(fd, F_SETFL, O_NONBLOCK) == 0 && fcntl(ends[1], F_SETFD, FD_CLOEXEC) == 0;
-    close(ends[0]);
-    return ready;
+    *decoy = (sr_decoy){.in_use = true, .fd = socket->fd, .bell = ends[1]};
+    return sr_socket_replace(socket, (sr_socket){.fd = ends[0]}) &&
+           fcntl(socket->fd, F_SETFL, O_NONBLOCK) == 0 && fcntl(ends[1], F_SETFD, FD_CLOEXEC) == 0;
 }
 
 void sr_decoy_close(sr_decoy *decoy)

@@ -3,9 +3,7 @@
 #ifndef SR_DECOY_H
 #define SR_DECOY_H
 
-#include "wire/message.h"
-
-#include <sys/types.h>
+#include "net/socket.h"
 
 /* Zero-initialised, it is not in use. */
 typedef struct {
@@ -15,9 +13,9 @@ typedef struct {
     size_t taken;
 } sr_decoy;
 
-/* Takes the place of the socket `fd`. Returns false with errno set. */
-bool sr_decoy_open(sr_decoy *decoy, int fd);
-void sr_decoy_close(sr_decoy *decoy); /* leaves `fd` open */
+/* Takes the descriptor of `socket`, which goes on owning it. Returns false with errno set. */
+bool sr_decoy_open(sr_decoy *decoy, sr_socket *socket);
+void sr_decoy_close(sr_decoy *decoy);
 
 /* False for lack of memory. */
 bool sr_decoy_send(sr_decoy *decoy, sr_span query);

@@ -5,19 +5,16 @@
 
 #include "cares/channel.h"
 
-/* `addresses` have no port, and are empty on failure. `cause` is static. */
-typedef void sr_names_fn(void *arg, const sr_servers *addresses, sares_status status,
-                         const char *cause);
-
-/* It lives until its callback has run, which may be inside sr_names_find. */
 typedef struct {
-    sr_names_fn *done;
-    void *arg;
-} sr_names_receiver;
+    sares_status status;  /* SARES_EPENDING until c-ares has finished */
+    const char *cause;    /* of a failure; static */
+    sr_servers addresses; /* without ports */
+} sr_found;
 
-void sr_names_find(sr_channel *channel, const char *name, sr_names_receiver *receiver);
+/* `found` must last until then, or until the channel is closed. */
+void sr_names_find(sr_channel *channel, const char *name, sr_found *found);
 
 /* Looks in the hosts file alone, and finding nothing is no failure. */
-sares_status sr_names_in_hosts(const uint8_t *name, sr_servers *addresses);
+sares_status sr_names_in_hosts(const uint8_t *name, sr_found *found);
 
 #endif

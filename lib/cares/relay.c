@@ -7,7 +7,7 @@
 
 sares_status sr_relay_out(sr_seam *seam, sr_session *session, sr_span message)
 {
-    sr_send_options options = {.keep_id = true, .wait_ms = REPLY_WAIT_MS};
+    sr_send_options options = {.wait_ms = REPLY_WAIT_MS};
     if (message.len < SR_HEADER_LEN ||
         (sr_message_flags(message.data) & SR_FLAG_OPCODE) != SR_OPCODE_ASK)
         return sr_session_send(session, message, &options);
@@ -19,7 +19,7 @@ sares_status sr_relay_out(sr_seam *seam, sr_session *session, sr_span message)
     if (asking != NULL) {
         options.wait_ms = asking->wait_ms;
         sr_failure silence = sr_socket_silence(&session->socket);
-        asking->handlers->note(asking->asker, &silence);
+        asking->note(asking, &silence);
     }
     return sr_session_send(session, message, &options);
 }
@@ -50,16 +50,18 @@ void sr_relay_unfinished(sr_seam *seam, const sr_socket *socket)
 
 /* A reply with the header and question of `reply`, and its OPT where c-ares may be waiting for a
  * cookie. In place of the records stands one with no time to live, so that it is not cached. */
-static sr_span summarize(const sr_verdict *verdict, sr_span reply, sr_telling telling,
+static sr_span summarize(const sr_verdict *verdict, sr_telling telling,
                          uint8_t summary[SR_SUMMARY_MAX])
 {
     static const uint8_t uncached[] = {
         0, 0, SARES_TYPE_A, 0, SARES_CLASS_IN, 0, 0, 0, 0, 0, 4, 0, 0, 0, 0};
     const sr_sent *sent = verdict->sent;
+    sr_span reply = verdict->message;
     sr_span question = sr_message_question(reply);
     if (question.len == 0)
         question = sr_sent_question(sent);
-    sr_header header = {sent->id, sr_message_flags(reply.data), .qdcount = question.len > 0};
+    sr_header header = {sr_get_u16(reply.data), sr_message_flags(reply.data),
+                        .qdcount = question.len > 0};
     if (telling != SR_TELL_TRUTH)
         header.flags = SR_FLAG_QR |
                        (sr_message_flags(sent->message) & (SR_FLAG_OPCODE | SR_FLAG_RD)) |
@@ -91,37 +93,25 @@ static sr_telling choose_telling(const sr_session *session, const sr_verdict *ve
                                                                       : SR_TELL_NOTHING;
 }
 
-static bool retry_with_server_time(sr_session *session, const sr_verdict *verdict)
-{
-    const sr_sent *sent = verdict->sent;
-    sr_send_options options = sent->options;
-    return sr_session_may_retry(session, verdict, &options.offset_s) &&
-           sr_session_send(session, (sr_span){sent->message, sent->len}, &options) == SARES_OK;
-}
-
-sr_span sr_relay_in(sr_seam *seam, sr_session *session, uint8_t *message, size_t len,
+sr_span sr_relay_in(sr_seam *seam, sr_session *session, const sr_verdict *verdict,
                     uint8_t summary[SR_SUMMARY_MAX])
 {
     sr_span result = {NULL, 0};
-    sr_verdict verdict;
-    sr_session_judge(session, message, len, &verdict);
-    if (verdict.sent == NULL)
+    if (verdict->sent == NULL)
         return result;
-    bool is_programs = verdict.sent->options.tag == 0;
-    sr_asking *asking = is_programs ? NULL : sr_ask_find_receiver(seam, verdict.sent);
-    sr_telling telling = SR_TELL_NOTHING;
-    if (!(is_programs || asking != NULL) || !retry_with_server_time(session, &verdict)) {
-        telling = asking != NULL ? asking->handlers->hear(asking->asker, session, &verdict)
-                                 : choose_telling(session, &verdict);
-        if (is_programs && verdict.failure.status != SARES_OK)
-            remember(seam, &verdict.failure);
-    }
-    sr_span reply = verdict.failure.status == SARES_OK ? verdict.message : (sr_span){message, len};
+    bool is_programs = verdict->sent->options.tag == 0;
+    sr_asking *asking = is_programs ? NULL : sr_ask_find_receiver(seam, verdict->sent);
+    if ((is_programs || asking != NULL) && sr_session_retry(session, verdict))
+        return result;
+    sr_telling telling =
+        asking != NULL ? asking->hear(asking, session, verdict) : choose_telling(session, verdict);
+    if (is_programs && verdict->failure.status != SARES_OK)
+        remember(seam, &verdict->failure);
     if (telling == SR_TELL_TRUTH && is_programs)
-        result = reply;
+        result = verdict->message;
     else if (telling != SR_TELL_NOTHING)
-        result = summarize(&verdict, reply, telling, summary);
-    if (telling != SR_TELL_NOTHING || verdict.failure.info.authenticated)
-        sr_session_forget(session, verdict.sent);
+        result = summarize(verdict, telling, summary);
+    if (telling != SR_TELL_NOTHING || verdict->failure.info.authenticated)
+        sr_session_forget(session, verdict->sent);
     return result;
 }

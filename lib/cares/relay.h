@@ -11,9 +11,9 @@
 /* Signs and queues what c-ares sends. */
 sares_status sr_relay_out(sr_seam *seam, sr_session *session, sr_span message);
 
-/* Judges a received message. Returns what c-ares is to get: the message without its signature, a
- * reply written in `summary`, or nothing. It may have queued a message too. */
-sr_span sr_relay_in(sr_seam *seam, sr_session *session, uint8_t *message, size_t len,
+/* Returns what c-ares is to get of a received message: that without its signature, a reply written
+ * in `summary`, or nothing. It may have queued a message too. */
+sr_span sr_relay_in(sr_seam *seam, sr_session *session, const sr_verdict *verdict,
                     uint8_t summary[SR_SUMMARY_MAX]);
 
 /* A server could not be reached, or may not be. */

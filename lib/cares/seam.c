@@ -13,6 +13,8 @@ sares_status sr_seam_new(const sares_client_options *options, sr_seam **seam, sa
     }
     sr_list_init(&made->sockets);
     sr_list_init(&made->unsent_asks);
+    for (size_t i = 0; i < SR_ASK_BUCKETS; i++)
+        sr_list_init(&made->asks[i]);
     sares_status status = sr_policy_init(&made->policy, options, error);
     if (status == SARES_OK)
         *seam = made;

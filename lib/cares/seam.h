@@ -23,12 +23,9 @@ struct sares_attachment {
     /* For sockets.c. */
     sr_servers servers; /* those that c-ares knows by sr_channel_alias */
     sr_list sockets;
-    bool is_drained; /* its reader goes on while sr_sockets_have_more, and needs no readable socket
-                      */
 
     /* For ask.c. */
-    struct sr_ask *asks[SR_ASK_BUCKETS]; /* by ID */
-    sr_list unsent_asks;
+    sr_list asks[SR_ASK_BUCKETS], unsent_asks;
     size_t ask_count;
     uint64_t ask_serial;
 };

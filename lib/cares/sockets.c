@@ -11,6 +11,7 @@
 
 /* Unwanted messages dropped in one call, so that a flood cannot hold up the event loop. */
 #define DROPS_PER_CALL 64
+#define READS_PER_CALL 8192 /* two for each frame that a stream can hold */
 
 typedef struct {
     sr_list link;
@@ -56,33 +57,45 @@ static int stall(sr_seam *seam, seam_socket *s, sr_io io)
     return -1;
 }
 
-static void discard(seam_socket *s)
+/* c-ares closes a connection as soon as it is idle, and a handshake costs too much to make one for
+ * each query. A program can keep its own open. */
+static void discard(sr_seam *seam, seam_socket *s)
 {
-    sr_session_close(&s->session);
+    sr_socket *socket = &s->session.socket;
+    if (sr_socket_is_shaking(socket))
+        sr_relay_unfinished(seam, socket);
+    sr_session_close(&s->session, !seam->is_programs && socket->tls != NULL &&
+                                      !sr_socket_is_shaking(socket) &&
+                                      sr_socket_is_reusable(socket));
     sr_decoy_close(&s->decoy);
+    sr_list_remove(&s->link);
     free(s);
+}
+
+static int open_socket(sr_seam *seam, int family, bool tcp)
+{
+    seam_socket *s = calloc(1, sizeof *s);
+    if (s == NULL)
+        return fail(seam, &(sr_address){0}, SARES_ENOMEM);
+    sr_list_append(seam->sockets.next, &s->link);
+    sr_session_init(&s->session, &seam->policy);
+    if (sr_socket_open(&s->session.socket, family, tcp, sr_policy_source(&seam->policy, family))) {
+        s->session.socket.stays_readable = seam->is_programs;
+        return s->session.socket.fd;
+    }
+    int cause = errno; /* from which ares_getaddrinfo learns that a family is missing */
+    stall(seam, s, SR_IO_FAILED);
+    discard(seam, s);
+    errno = cause;
+    return -1;
 }
 
 int sr_sockets_open(int family, int type, int protocol, void *arg)
 {
     (void)protocol;
-    sr_seam *seam = arg;
-    seam_socket *s = calloc(1, sizeof *s);
-    int fd = -1;
-    sr_seam_lock(seam);
-    if (s == NULL) {
-        fail(seam, &(sr_address){0}, SARES_ENOMEM);
-    } else if (sr_session_open(&s->session, &seam->policy, family, type == SOCK_STREAM)) {
-        sr_list_append(seam->sockets.next, &s->link);
-        s->session.socket.stays_readable = !seam->is_drained;
-        fd = s->session.socket.fd;
-    } else {
-        int cause = errno; /* from which ares_getaddrinfo learns that a family is missing */
-        fail(seam, &(sr_address){0}, cause == ENOMEM ? SARES_ENOMEM : SARES_ENETWORK);
-        discard(s);
-        errno = cause;
-    }
-    sr_seam_unlock(seam);
+    sr_seam_lock(arg);
+    int fd = open_socket(arg, family, type == SOCK_STREAM);
+    sr_seam_unlock(arg);
     return fd;
 }
 
@@ -90,14 +103,10 @@ int sr_sockets_close(int fd, void *arg)
 {
     sr_seam_lock(arg);
     seam_socket *s = find(arg, fd);
-    if (s != NULL) {
-        if (sr_socket_is_shaking(&s->session.socket))
-            sr_relay_unfinished(arg, &s->session.socket);
-        sr_list_remove(&s->link);
-        discard(s);
-    } else {
+    if (s != NULL)
+        discard(arg, s);
+    else
         close(fd);
-    }
     sr_seam_unlock(arg);
     return 0;
 }
@@ -118,18 +127,22 @@ static int connect_to(sr_seam *seam, seam_socket *s, const struct sockaddr *addr
 {
     s->alias = sr_address_from_socket(address);
     sr_address server = server_behind(seam, &s->alias);
-    if (server.peer != NULL && !s->session.socket.tcp)
-        return sr_decoy_open(&s->decoy, s->session.socket.fd) ? 0
-                                                              : fail(seam, &server, SARES_ENETWORK);
+    sr_socket *socket = &s->session.socket;
+    if (server.peer != NULL && !socket->tcp)
+        return sr_decoy_open(&s->decoy, socket) ? 0 : fail(seam, &server, SARES_ENETWORK);
     sares_key *key = NULL;
     sares_status status =
-        s->session.socket.tcp && !sr_keyring_has_zones(seam->policy.keyring)
+        socket->tcp && !sr_keyring_has_zones(seam->policy.keyring)
             ? sr_policy_key(&seam->policy, &server, (sr_span){0}, SR_SIGN_BY_POLICY, NULL, &key)
             : SARES_OK;
     sares_key_free(key);
     if (status != SARES_OK)
         return fail(seam, &server, status);
-    return sr_socket_connect(&s->session.socket, &server) ? 0 : stall(seam, s, SR_IO_FAILED);
+    sr_socket idle;
+    if (server.peer != NULL && sr_pool_take(&seam->policy.pool, &server, true, &idle) &&
+        sr_socket_replace(socket, idle))
+        return 0;
+    return sr_socket_connect(socket, &server) ? 0 : stall(seam, s, SR_IO_FAILED);
 }
 
 int sr_sockets_connect(int fd, const struct sockaddr *address, socklen_t len, void *arg)
@@ -193,17 +206,16 @@ static sr_io next_delivery(sr_seam *seam, seam_socket *s)
 {
     sr_socket *socket = &s->session.socket;
     for (int drops = 0; drops < DROPS_PER_CALL; drops++) {
-        uint8_t *message;
-        size_t len;
+        sr_verdict verdict;
         bool was_shaking = sr_socket_is_shaking(socket);
-        sr_io io = sr_socket_receive(socket, &message, &len);
+        sr_io io = sr_session_receive(&s->session, &verdict);
         if (was_shaking && !sr_socket_is_shaking(socket)) {
             sr_failure silence = sr_socket_silence(socket);
             sr_ask_note_all(seam, &silence);
         }
         if (io != SR_IO_DONE)
             return io == SR_IO_WAIT && sr_socket_flush(socket) == SR_IO_FAILED ? SR_IO_FAILED : io;
-        sr_span told = sr_relay_in(seam, &s->session, message, len, s->summary + SR_PREFIX_LEN);
+        sr_span told = sr_relay_in(seam, &s->session, &verdict, s->summary + SR_PREFIX_LEN);
         if (told.len == 0 && sr_socket_flush(socket) == SR_IO_FAILED)
             return SR_IO_FAILED;
         if (told.len == 0)
@@ -255,7 +267,7 @@ ssize_t sr_sockets_receive(int fd, void *buffer, size_t capacity, int flags, str
     return result;
 }
 
-bool sr_sockets_have_more(sr_seam *seam, int fd)
+static bool has_more(sr_seam *seam, int fd)
 {
     const seam_socket *s = find(seam, fd);
     if (s == NULL || !s->session.socket.tcp)
@@ -263,13 +275,9 @@ bool sr_sockets_have_more(sr_seam *seam, int fd)
     return s->undelivered.len > 0 || sr_socket_has_message(&s->session.socket);
 }
 
-bool sr_sockets_watch(sr_seam *seam, bool on, sr_watch_fn *watch, void *arg)
+void sr_sockets_process(sr_seam *seam, sr_channel *channel, int fd, bool readable, bool writable)
 {
-    SR_LIST_EACH (node, &seam->sockets) {
-        sr_socket *socket = &SR_CONTAINER(node, seam_socket, link)->session.socket;
-        if (on && !sr_socket_is_reusable(socket))
-            return false;
-        watch(arg, socket->fd, on, false);
-    }
-    return true;
+    sr_channel_process(channel, fd, readable, writable);
+    for (int i = 0; readable && i < READS_PER_CALL && has_more(seam, fd); i++)
+        sr_channel_process(channel, fd, true, false);
 }

@@ -5,7 +5,6 @@
 
 #include "cares/channel.h"
 #include "cares/seam.h"
-#include "wire/message.h"
 
 #include <sys/socket.h>
 #include <sys/uio.h>
@@ -17,13 +16,8 @@ ssize_t sr_sockets_receive(int fd, void *buffer, size_t capacity, int flags, str
                            socklen_t *from_len, void *arg);
 ssize_t sr_sockets_send(int fd, const struct iovec *pieces, int count, void *arg);
 
-/* The rest is for the client, whose seam has no other thread. */
-
-/* Whether c-ares has stopped reading `fd` while there may be more. */
-bool sr_sockets_have_more(sr_seam *seam, int fd);
-
-/* For the sockets of an idle channel: has `watch` stop or go on watching them. False, and it is
- * time to close the channel, if one is no longer fit for use. */
-bool sr_sockets_watch(sr_seam *seam, bool on, sr_watch_fn *watch, void *arg);
+/* sr_channel_process for the library's own event loop, where sockets do not stay readable while the
+ * seam holds more. In one call, c-ares 1.18 takes half a frame, and 1.27 one datagram. */
+void sr_sockets_process(sr_seam *seam, sr_channel *channel, int fd, bool readable, bool writable);
 
 #endif

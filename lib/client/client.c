@@ -1,6 +1,7 @@
 /* The client's life and its event loop. */
 #include "client/client.h"
 
+#include "cares/sockets.h"
 #include "client/naming.h"
 #include "net/clock.h"
 
@@ -8,24 +9,43 @@
 #include <stdlib.h>
 
 #define DEFAULT_TIMEOUT_MS 5000
+#define DEFAULT_IN_FLIGHT 128
+#define IN_FLIGHT_MAX 2048
+#define CONNECTIONS_MAX 32
 #define READY_MAX 256 /* sockets handled in one turn */
+
+static void open_lanes(sares_client *client, size_t max_in_flight)
+{
+    sr_lane *lanes = client->lanes;
+    lanes[SR_LANE_CLIENT_NAMES] = sr_naming_lane(1);
+    lanes[SR_LANE_NAMES] = sr_naming_lane(CONNECTIONS_MAX);
+    lanes[SR_LANE_QUERIES] =
+        sr_resolver_lane(max_in_flight > 0 ? max_in_flight : DEFAULT_IN_FLIGHT);
+    lanes[SR_LANE_KEYS] = sr_direct_lane(SR_SERVERS_MAX);
+    lanes[SR_LANE_DIRECT] =
+        sr_direct_lane(sr_policy_fixes_port(client->policy) ? 1 : CONNECTIONS_MAX);
+    lanes[SR_LANE_PAUSES] = (sr_lane){.capacity = SIZE_MAX};
+    for (size_t i = 0; i < SR_LANE_COUNT; i++) {
+        sr_list_init(&lanes[i].waiting);
+        sr_list_init(&lanes[i].active);
+    }
+    sr_list_init(&client->ended);
+}
 
 sares_status sr_client_init(sares_client *client, sr_seam *seam,
                             const sares_client_options *options, sares_error *error)
 {
     client->seam = seam;
     client->policy = &seam->policy;
-    sr_list_init(&client->active);
-    sr_list_init(&client->ended);
+    open_lanes(client, options->max_in_flight);
+    client->on_asked = sr_resolver_conclude;
     client->alarm_ms = SR_NEVER;
     client->flags = options->flags;
     client->timeout_ms = options->timeout_ms > 0 ? options->timeout_ms : DEFAULT_TIMEOUT_MS;
     client->grace_ms = options->grace_ms;
     client->watch = (sr_watch){.on_socket = options->on_socket, .arg = options->socket_arg};
-    if (options->max_in_flight > SR_IN_FLIGHT_MAX)
-        return SR_FAIL(error, SARES_EINVAL, "max_in_flight is above %d", SR_IN_FLIGHT_MAX);
-    if ((client->resolver = sr_resolver_new(options->max_in_flight)) == NULL)
-        return sr_fail_plain(error, SARES_ENOMEM);
+    if (options->max_in_flight > IN_FLIGHT_MAX)
+        return SR_FAIL(error, SARES_EINVAL, "max_in_flight is above %d", IN_FLIGHT_MAX);
     return sr_system_read(&client->system, options->resolv_conf, options->search, error);
 }
 
@@ -33,7 +53,6 @@ void sr_client_clear(sares_client *client)
 {
     if (client->validator != NULL)
         client->free_validator(client->validator);
-    free(client->resolver);
     free(client->watch.sockets);
     sr_writer_clear(&client->system.domains);
     sr_hasher_clear(&client->hasher);
@@ -46,15 +65,15 @@ static sares_status choose_servers(sares_client *client, const sares_client_opti
     client->servers_given = options->servers != NULL;
     if (client->servers_given) {
         sares_status status = sr_servers_parse(rules, options->servers, &client->servers, error);
-        return status != SARES_OK || client->servers.count > 0
-                   ? status
-                   : sr_fail_if(sr_naming_adopt(client, options->servers), error);
+        if (status == SARES_OK && client->servers.count == 0 &&
+            (client->server_names = strdup(options->servers)) == NULL)
+            return sr_fail_plain(error, SARES_ENOMEM);
+        return status;
     }
     const sr_servers *resolvers = &client->system.resolvers;
     sr_server_rules clear = {.flags = client->flags};
     sares_status status = sr_servers_adopt(client->policy->clear_resolvers ? &clear : rules,
                                            resolvers, &client->servers, error);
-    client->policy->resolvers = &client->servers;
     if (status != SARES_OK || client->servers.count > 0)
         return status;
     return SR_FAIL(error, SARES_EINVAL, "%s",
@@ -64,12 +83,10 @@ static sares_status choose_servers(sares_client *client, const sares_client_opti
 
 static void release(sares_client *client)
 {
-    if (client->resolver != NULL)
-        sr_channel_close(client->resolver->channel);
-    sr_naming_free(client->naming);
-    sr_direct_free(client->direct);
+    sr_channel_close(client->channel);
     sr_client_clear(client);
     sares_attachment_free(client->seam);
+    free(client->server_names);
     free(client->resolv_conf);
     free(client);
 }
@@ -86,9 +103,8 @@ sares_status sares_client_new(const sares_client_options *options, sares_client 
         status = sr_client_init(made, made->seam, options, error);
     if (status == SARES_OK)
         status = choose_servers(made, options, error);
-    if (status == SARES_OK &&
-        ((made->direct = sr_direct_new(made)) == NULL ||
-         (options->resolv_conf != NULL && !(made->resolv_conf = strdup(options->resolv_conf)))))
+    if (status == SARES_OK && options->resolv_conf != NULL &&
+        (made->resolv_conf = strdup(options->resolv_conf)) == NULL)
         status = sr_fail_plain(error, SARES_ENOMEM);
     if (status == SARES_OK)
         *client = made;
@@ -97,13 +113,41 @@ sares_status sares_client_new(const sares_client_options *options, sares_client 
     return status;
 }
 
-/* Starts what there is room for, then runs the callbacks that are due. */
-static void advance(sares_client *client)
+static void process_socket(sares_client *client, int fd, bool readable, bool writable)
 {
-    sr_naming_advance(client);
-    sr_resolver_advance(client);
-    sr_direct_advance(client->direct);
+    for (const sr_lane *lane = client->lanes; lane < client->lanes + SR_LANE_COUNT; lane++) {
+        if (lane->process == NULL)
+            continue;
+        SR_LIST_EACH (node, &lane->active)
+            if (lane->process(SR_CONTAINER(node, sr_exchange, in_queue), fd, readable, writable))
+                return;
+    }
+    if (client->channel != NULL)
+        sr_sockets_process(client->seam, client->channel, fd, readable, writable);
+}
+
+/* Comes after the ready sockets, so that replies are read before time is called on them. */
+static void end_turn(sares_client *client)
+{
+    sr_exchanges_expire(client);
+    sr_resolver_tend(client);
+    for (size_t i = 0; i < SR_LANE_COUNT; i++)
+        sr_exchanges_start(client, &client->lanes[i]);
     sr_exchanges_deliver(client);
+}
+
+static void poll_once(sares_client *client, int limit_ms)
+{
+    int wait_ms = sares_client_timeout_ms(client);
+    if (wait_ms < 0)
+        return;
+    struct pollfd ready[READY_MAX];
+    wait_ms = limit_ms >= 0 && limit_ms < wait_ms ? limit_ms : wait_ms;
+    size_t count = sr_watch_poll(&client->watch, wait_ms, ready, READY_MAX);
+    for (size_t i = 0; i < count; i++)
+        process_socket(client, ready[i].fd, ready[i].revents & (POLLIN | POLLERR | POLLHUP),
+                       ready[i].revents & POLLOUT);
+    end_turn(client);
 }
 
 static void cancel_everything(sares_client *client)
@@ -111,12 +155,9 @@ static void cancel_everything(sares_client *client)
     client->closing = true;
     while (client->exchange_count > 0) {
         client->alarm_ms = 0;
-        sr_exchanges_expire(client);
-        advance(client);
+        end_turn(client);
     }
 }
-
-static void poll_once(sares_client *client, int limit_ms);
 
 /* A program with its own event loop must not be kept waiting, so its deletions are only sent. */
 static void close_key_source(sares_client *client)
@@ -163,62 +204,25 @@ void sares_client_free(sares_client *client)
         leave(client);
 }
 
-static int64_t least(int64_t a, int64_t b)
-{
-    return a < b ? a : b;
-}
-
 int sares_client_timeout_ms(sares_client *client)
 {
     if (client->exchange_count == 0)
         return -1;
     if (!sr_list_empty(&client->ended) || client->watch.missed_socket)
         return 0;
-    int64_t wait_ms =
-        least(least(sr_channel_timeout_ms(client->resolver->channel), sr_naming_timeout_ms(client)),
-              least(client->alarm_ms - sr_monotonic_ms(), INT_MAX));
-    return wait_ms < 0 ? 0 : (int)wait_ms;
-}
-
-/* Replies that are already here are read before time is called on their exchanges. */
-static void handle(sares_client *client, const struct pollfd *ready, size_t count)
-{
-    bool cares_ran = false;
-    for (size_t i = 0; i < count; i++) {
-        bool readable = ready[i].revents & (POLLIN | POLLERR | POLLHUP);
-        bool writable = ready[i].revents & POLLOUT;
-        if ((!readable && !writable) ||
-            sr_direct_process(client->direct, ready[i].fd, readable, writable))
-            continue;
-        sr_naming_process(client, ready[i].fd, readable, writable);
-        sr_resolver_process(client, ready[i].fd, readable, writable);
-        cares_ran = true;
-    }
-    sr_exchanges_expire(client);
-    if (!cares_ran) {
-        sr_naming_process(client, -1, false, false);
-        sr_resolver_process(client, -1, false, false);
-    }
-    advance(client);
+    int64_t due_ms = sr_channel_due_ms(client->channel);
+    int64_t wait_ms = (due_ms < client->alarm_ms ? due_ms : client->alarm_ms) - sr_monotonic_ms();
+    return wait_ms < 0 ? 0 : wait_ms < INT_MAX ? (int)wait_ms : INT_MAX;
 }
 
 sares_status sares_client_process(sares_client *client, int fd, bool readable, bool writable)
 {
     if (!enter(client))
         return SARES_EBUSY;
-    short events = (short)((readable ? POLLIN : 0) | (writable ? POLLOUT : 0));
-    handle(client, &(struct pollfd){.fd = fd, .revents = events}, fd >= 0);
+    if (fd >= 0 && (readable || writable))
+        process_socket(client, fd, readable, writable);
+    end_turn(client);
     return leave(client);
-}
-
-static void poll_once(sares_client *client, int limit_ms)
-{
-    int wait_ms = sares_client_timeout_ms(client);
-    if (wait_ms < 0)
-        return;
-    struct pollfd ready[READY_MAX];
-    wait_ms = limit_ms >= 0 && limit_ms < wait_ms ? limit_ms : wait_ms;
-    handle(client, ready, sr_watch_poll(&client->watch, wait_ms, ready, READY_MAX));
 }
 
 sares_status sares_client_poll(sares_client *client, int timeout_ms)

@@ -1,4 +1,4 @@
-/* What features need from a client: its two lanes, and its event loop. */
+/* What features need from a client: its lanes, and its event loop. */
 #ifndef SR_CLIENT_H
 #define SR_CLIENT_H
 

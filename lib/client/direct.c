@@ -9,7 +9,6 @@
 #include <errno.h>
 #include <stdlib.h>
 
-#define CONNECTIONS_MAX 32
 #define DEFAULT_UDP_TRIES 3
 #define UDP_MESSAGE_MAX 512
 #define DUPLICATE_WAIT_MS 100
@@ -19,12 +18,6 @@
 
 /* Messages read in one call, so that a fast stream or a flood cannot hold up the event loop. */
 #define MESSAGES_PER_CALL 8
-
-struct sr_direct {
-    sr_lane lane;
-    sr_lane key_lane; /* so that exchanges that wait for a key cannot crowd its negotiation out */
-    sr_pool pool;
-};
 
 /* `servers.count` if there is none. */
 static size_t next_index(const sr_route *route)
@@ -53,23 +46,30 @@ static void note_failure(sr_route *route, sares_status status, int system_error)
 /* Until something else is known, the failure is that this server has not answered. */
 static void note_silence(sr_route *route)
 {
-    sr_failure silence = sr_socket_silence(&route->connection->session.socket);
+    sr_failure silence = sr_socket_silence(&route->session->socket);
     sr_failure_keep(&route->exchange->failure, &silence);
 }
 
-static void release_connection(sr_route *route, bool reusable)
+static void close_session(sr_route *route, bool keep)
 {
-    if (route->connection != NULL)
-        sr_pool_release(&sr_route_client(route)->direct->pool, route->connection, reusable);
-    route->connection = NULL;
+    if (route->session == NULL)
+        return;
+    sr_watch_set(&sr_route_client(route)->watch, route->session->socket.fd, false, false);
+    sr_session_close(route->session, keep && route->stage == SR_CONNECTED);
+    free(route->session);
+    route->session = NULL;
 }
 
-static void disconnect(sr_route *route, bool reusable)
+static void disconnect(sr_route *route, bool keep)
 {
-    release_connection(route, reusable);
-    route->stream = NULL;
+    close_session(route, keep);
     sr_writer_clear(&route->held);
     sr_exchange_wake_at(route->exchange, SR_NEVER);
+}
+
+static bool is_streaming(const sr_route *route)
+{
+    return route->session != NULL && route->session->stream != NULL;
 }
 
 /* Steps that lead on to another attempt only ask for it, and `wake` makes it. Failures thus never
@@ -99,7 +99,7 @@ static void next_server(sr_route *route)
 
 static void leave_server(sr_route *route)
 {
-    bool committed = route->stream != NULL || (route->changes_state && route->exchange->copies > 0);
+    bool committed = is_streaming(route) || (route->changes_state && route->exchange->copies > 0);
     if (committed || !has_next_server(route))
         sr_exchange_end(route->exchange);
     else
@@ -110,23 +110,22 @@ static void leave_server(sr_route *route)
  * certificate it refuses, or on the only datagram if the port was closed. */
 static bool is_undelivered(const sr_route *route, int cause)
 {
-    const sr_socket *socket = &route->connection->session.socket;
+    const sr_socket *socket = &route->session->socket;
     if (!socket->tcp)
         return cause == ECONNREFUSED && route->tries == 1 && !route->answered;
     return socket->output.len > 0 || (socket->tls != NULL && sr_tls_was_turned_away(socket->tls)) ||
-           (route->connection->reused && cause == 0 && sr_socket_unacked(socket));
+           (route->reused && cause == 0 && sr_socket_unacked(socket));
 }
 
 /* If the server had closed a connection that we reused, that is no failure at all. */
 static void on_broken(sr_route *route, int cause)
 {
-    sr_connection *connection = route->connection;
-    sr_socket *socket = &connection->session.socket;
+    sr_socket *socket = &route->session->socket;
     bool undelivered = is_undelivered(route, cause);
-    bool repeatable = undelivered || (!route->changes_state && route->stream == NULL);
-    if (undelivered && connection->session.sent_count > 0)
+    bool repeatable = undelivered || (!route->changes_state && !is_streaming(route));
+    if (undelivered && route->session->sent_count > 0)
         route->exchange->copies--;
-    if (route->awaits_key || (repeatable && socket->tcp && connection->reused)) {
+    if (route->awaits_key || (repeatable && socket->tcp && route->reused)) {
         reconnect(route);
         return;
     }
@@ -137,7 +136,7 @@ static void on_broken(sr_route *route, int cause)
 
 static void flush(sr_route *route)
 {
-    sr_socket *socket = &route->connection->session.socket;
+    sr_socket *socket = &route->session->socket;
     sr_io io = sr_socket_flush(socket);
     if (io == SR_IO_FAILED)
         on_broken(route, errno);
@@ -153,8 +152,12 @@ static sares_status queue_message(sr_route *route)
     options.wait_ms = exchange->timeout_ms;
     if (keyless != NULL && sr_servers_bit(&keyless->servers, sr_route_server(route)) != 0)
         options.signing = SR_SIGN_WITH_OWN;
-    sares_status status = sr_session_send(&route->connection->session,
-                                          (sr_span){exchange->message, exchange->len}, &options);
+    uint16_t id = 0;
+    sares_status status = sr_policy_draw_id(route->session->policy, &id);
+    sr_put_u16(exchange->message, id);
+    if (status == SARES_OK)
+        status =
+            sr_session_send(route->session, (sr_span){exchange->message, exchange->len}, &options);
     exchange->copies += status == SARES_OK;
     if (status == SARES_OK)
         note_silence(route);
@@ -165,7 +168,7 @@ static sares_status queue_message(sr_route *route)
 
 static bool refuses_to_transfer(sr_route *route)
 {
-    const sr_tls *tls = route->connection->session.socket.tls;
+    const sr_tls *tls = route->session->socket.tls;
     const char *reason =
         route->on_message != NULL && tls != NULL ? sr_tls_unfit_for_transfer(tls) : NULL;
     if (reason != NULL)
@@ -178,7 +181,12 @@ static bool refuses_to_transfer(sr_route *route)
 static void transmit(sr_route *route)
 {
     sr_exchange *exchange = route->exchange;
-    sr_session *session = &route->connection->session;
+    sr_session *session = route->session;
+    if (sr_request_is_cancelled(exchange->request)) {
+        sr_exchange_abort(exchange, SARES_ECANCELLED);
+        return;
+    }
+    route->stage = SR_CONNECTED;
     if (sr_route_key_is_deleted(route)) {
         reconnect(route);
         return;
@@ -212,12 +220,22 @@ static sares_status signed_len(const sr_route *route, size_t *len)
     return *len > SR_MESSAGE_MAX ? SARES_ETOOBIG : status;
 }
 
-/* With a fixed source port the client has one socket to a server at a time. */
-static bool must_wait_for_port(const sares_client *client)
+/* Returns false with errno set. */
+static bool open_session(sr_route *route)
 {
-    return sr_policy_fixes_port(client->policy) &&
-           !(sr_list_empty(&client->seam->sockets) &&
-             sr_list_empty(&client->direct->pool.connections));
+    sr_policy *policy = sr_route_client(route)->policy;
+    const sr_address *server = sr_route_server(route);
+    if ((route->session = malloc(sizeof *route->session)) == NULL) {
+        errno = ENOMEM;
+        return false;
+    }
+    sr_session_init(route->session, policy);
+    sr_socket *socket = &route->session->socket;
+    route->reused = sr_pool_take(&policy->pool, server, route->tcp, socket);
+    route->stage = SR_CONNECTING;
+    return route->reused || (sr_socket_open(socket, server->family, route->tcp,
+                                            sr_policy_source(policy, server->family)) &&
+                             sr_socket_connect(socket, server));
 }
 
 static void connect_to_server(sr_route *route)
@@ -228,7 +246,7 @@ static void connect_to_server(sr_route *route)
             leave_server(route);
         return;
     }
-    if (must_wait_for_port(client)) {
+    if (sr_policy_fixes_port(client->policy) && client->policy->session_count > 0) {
         sr_exchange_set_deadline(route->exchange, SR_NEVER);
         sr_exchange_wake_at(route->exchange, sr_monotonic_ms() + PORT_WAIT_MS);
         return;
@@ -239,31 +257,25 @@ static void connect_to_server(sr_route *route)
     sares_status status = signed_len(route, &len);
     if (status == SARES_OK) {
         route->tcp |= len > UDP_MESSAGE_MAX || sr_route_server(route)->peer != NULL;
-        route->connection = sr_pool_take(&client->direct->pool, sr_route_server(route), route->tcp);
-        if (route->connection == NULL)
+        if (!open_session(route))
             status = errno == ENOMEM ? SARES_ENOMEM : SARES_ENETWORK;
     }
     if (status != SARES_OK) {
         note_failure(route, status, errno);
         leave_server(route);
-        return;
-    }
-    route->connection->route = route;
-    if (route->connection->connected) {
+    } else if (route->reused || !route->tcp) {
         transmit(route);
-        return;
+    } else {
+        note_silence(route);
+        sr_watch_set(&client->watch, route->session->socket.fd, true, true);
+        if (has_next_server(route))
+            sr_exchange_wake_at(route->exchange, sr_monotonic_ms() + route->interval_ms);
     }
-    note_silence(route);
-    sr_watch_set(&client->watch, route->connection->session.socket.fd, true, true);
-    if (has_next_server(route))
-        sr_exchange_wake_at(route->exchange, sr_monotonic_ms() + route->interval_ms);
 }
 
 static void start(sr_exchange *exchange)
 {
-    sr_route *route = exchange->carrier;
-    if (route->servers.count == 0)
-        route->servers = exchange->request->client->servers;
+    sr_route *route = exchange->route;
     if (route->udp_tries == 0)
         route->udp_tries = DEFAULT_UDP_TRIES;
     if (route->interval_ms == 0)
@@ -277,10 +289,8 @@ static void start(sr_exchange *exchange)
 
 static void stop(sr_exchange *exchange)
 {
-    sr_route *route = exchange->carrier;
-    const sr_connection *connection = route->connection;
-    disconnect(route,
-               connection != NULL && connection->connected && connection->session.sent_count == 0);
+    sr_route *route = exchange->route;
+    disconnect(route, true);
     sr_route_forget_keys(route);
     if (route->declined.status != SARES_OK && exchange->copies == 0 &&
         exchange->failure.status != SARES_ECANCELLED) {
@@ -290,27 +300,17 @@ static void stop(sr_exchange *exchange)
     sr_failure_clear(&route->declined);
 }
 
-static void on_connected(sr_route *route)
-{
-    if (sr_request_is_cancelled(route->exchange->request)) {
-        sr_exchange_abort(route->exchange, SARES_ECANCELLED);
-    } else {
-        route->connection->connected = true;
-        transmit(route);
-    }
-}
-
 static void wake(sr_exchange *exchange)
 {
-    sr_route *route = exchange->carrier;
+    sr_route *route = exchange->route;
     if (route->awaits_key) {
         route->tries = 0;
         disconnect(route, false);
     }
-    if (route->connection == NULL) {
+    if (route->session == NULL) {
         connect_to_server(route);
-    } else if (route->connection->on_trial && !route->connection->connected) {
-        on_connected(route);
+    } else if (route->stage == SR_ON_TRIAL) {
+        transmit(route);
     } else if (!route->tcp && !route->scouting && route->tries < route->udp_tries) {
         transmit(route);
     } else {
@@ -336,10 +336,10 @@ static bool is_nearly_final(const sr_route *route, const sr_verdict *verdict, sr
 
 static void on_reply(sr_route *route, const sr_verdict *verdict)
 {
-    sr_session *session = &route->connection->session;
+    sr_session *session = route->session;
     if (route->on_message != NULL && verdict->failure.status == SARES_OK &&
         verdict->failure.info.rcode == SARES_RCODE_NOERROR) {
-        route->stream = verdict->sent;
+        session->stream = verdict->sent;
         route->awaits_key = false;
         sr_exchange_wake_at(route->exchange, SR_NEVER);
         sr_route_continue_stream(route, verdict);
@@ -347,7 +347,7 @@ static void on_reply(sr_route *route, const sr_verdict *verdict)
     }
     if (sr_route_renegotiate(route, verdict)) {
         if (sr_policy_fixes_port(session->policy))
-            release_connection(route, false);
+            close_session(route, false);
         return;
     }
     if (verdict->failure.info.authenticated && verdict->failure.info.tsig_error != 0)
@@ -358,12 +358,10 @@ static void on_reply(sr_route *route, const sr_verdict *verdict)
     if (step == SR_STEP_SERVER_FAILED && verdict->failure.info.rcode == SARES_RCODE_NOTIMP)
         route->exchange->copies = 0; /* it has acted on none (RFC 2136 4.6) */
     if (is_nearly_final(route, verdict, step)) {
-        int64_t end_ms = sr_monotonic_ms() + DUPLICATE_WAIT_MS;
         route->answered = true;
         route->awaits_key = false;
         sr_exchange_wake_at(route->exchange, SR_NEVER);
-        if (end_ms < route->exchange->deadline_ms)
-            sr_exchange_set_deadline(route->exchange, end_ms);
+        sr_exchange_cut_short(route->exchange, DUPLICATE_WAIT_MS);
         return;
     }
     if (sr_verdict_is_genuine(verdict))
@@ -381,28 +379,22 @@ static void on_reply(sr_route *route, const sr_verdict *verdict)
 
 static void receive(sr_route *route)
 {
-    for (int i = 0; route->connection != NULL; i++) {
-        sr_session *session = &route->connection->session;
+    for (int i = 0; route->session != NULL; i++) {
+        sr_session *session = route->session;
         if (i >= MESSAGES_PER_CALL && !sr_socket_has_message(&session->socket))
             return;
-        uint8_t *message;
-        size_t len;
-        sr_io io = sr_socket_receive(&session->socket, &message, &len);
+        sr_verdict verdict;
+        sr_io io = sr_session_receive(session, &verdict);
         if (io == SR_IO_FAILED)
             on_broken(route, errno);
         else if (io == SR_IO_WAIT && session->socket.tls != NULL)
             flush(route); /* TLS may have something to say of its own */
         if (io != SR_IO_DONE)
             return;
-        sr_verdict verdict;
-        if (route->stream != NULL) {
-            sr_session_judge_next(session, route->stream, message, len, &verdict);
+        if (is_streaming(route))
             sr_route_continue_stream(route, &verdict);
-        } else {
-            sr_session_judge(session, message, len, &verdict);
-            if (verdict.sent != NULL)
-                on_reply(route, &verdict);
-        }
+        else if (verdict.sent != NULL)
+            on_reply(route, &verdict);
     }
 }
 
@@ -413,86 +405,51 @@ static void shake_hands(sr_route *route)
 {
     flush(route);
     receive(route);
-    sr_connection *connection = route->connection;
-    if (connection == NULL || sr_socket_is_shaking(&connection->session.socket))
+    if (route->session == NULL || sr_socket_is_shaking(&route->session->socket))
         return;
-    if (!route->changes_state || sr_tls_stage_of(connection->session.socket.tls) == SR_TLS_OPEN) {
-        on_connected(route);
-    } else if (!connection->on_trial) {
-        connection->on_trial = true;
+    const sr_socket *socket = &route->session->socket;
+    if (!route->changes_state || sr_tls_stage_of(socket->tls) == SR_TLS_OPEN) {
+        transmit(route);
+    } else if (route->stage != SR_ON_TRIAL) {
+        route->stage = SR_ON_TRIAL;
         int64_t now_ms = sr_monotonic_ms();
-        sr_exchange_wake_at(route->exchange,
-                            now_ms + TRIAL_WAIT_MS + (now_ms - connection->idle_since_ms));
+        sr_exchange_wake_at(route->exchange, now_ms + TRIAL_WAIT_MS + (now_ms - socket->since_ms));
     }
 }
 
 static void go_on_connecting(sr_route *route)
 {
-    const sr_socket *socket = &route->connection->session.socket;
+    const sr_socket *socket = &route->session->socket;
     if (socket->tls != NULL) {
         shake_hands(route);
         return;
     }
     int cause = sr_socket_connect_error(socket);
     if (cause == 0)
-        on_connected(route);
+        transmit(route);
     else if (cause != EINPROGRESS)
         on_broken(route, cause);
 }
 
-bool sr_direct_process(sr_direct *direct, int fd, bool readable, bool writable)
+static bool process(sr_exchange *exchange, int fd, bool readable, bool writable)
 {
-    SR_LIST_EACH (node, &direct->pool.connections) {
-        const sr_connection *connection = SR_CONTAINER(node, sr_connection, link);
-        sr_route *route = connection->route;
-        if (connection->session.socket.fd != fd || route == NULL)
-            continue;
-        if (!connection->connected) {
-            go_on_connecting(route);
-            return true;
-        }
-        if (writable)
-            flush(route);
-        if (readable)
-            receive(route);
+    sr_route *route = exchange->route;
+    if (route->session == NULL || route->session->socket.fd != fd)
+        return false;
+    if (route->stage != SR_CONNECTED) {
+        go_on_connecting(route);
         return true;
     }
-    return false;
+    if (writable)
+        flush(route);
+    if (readable)
+        receive(route);
+    return true;
 }
 
-sr_direct *sr_direct_new(sares_client *client)
+sr_lane sr_direct_lane(size_t capacity)
 {
-    sr_direct *direct = malloc(sizeof *direct);
-    if (direct == NULL)
-        return NULL;
-    size_t capacity = sr_policy_fixes_port(client->policy) ? 1 : CONNECTIONS_MAX;
-    *direct =
-        (sr_direct){.lane = {.capacity = capacity, .start = start, .stop = stop, .wake = wake},
-                    .pool = {.policy = client->policy, .watch = &client->watch}};
-    direct->key_lane = direct->lane;
-    direct->key_lane.capacity = SR_SERVERS_MAX;
-    sr_list_init(&direct->lane.waiting);
-    sr_list_init(&direct->key_lane.waiting);
-    sr_list_init(&direct->pool.connections);
-    return direct;
-}
-
-void sr_direct_free(sr_direct *direct)
-{
-    if (direct != NULL)
-        sr_pool_trim(&direct->pool, 0);
-    free(direct);
-}
-
-bool sr_direct_is_busy(const sr_direct *direct)
-{
-    return direct->lane.active + direct->key_lane.active > 0;
-}
-
-void sr_direct_advance(sr_direct *direct)
-{
-    sr_exchanges_start(&direct->key_lane);
-    sr_exchanges_start(&direct->lane);
+    return (sr_lane){capacity, .start = start, .stop = stop, .wake = wake, .process = process};
 }
 
 void sr_direct_submit(sr_exchange *exchange, sr_route *route)
@@ -501,15 +458,17 @@ void sr_direct_submit(sr_exchange *exchange, sr_route *route)
     route->exchange = exchange;
     if (route->end_ms > 0)
         exchange->end_ms = route->end_ms;
-    exchange->carrier = route;
+    exchange->route = route;
     if (route->timeout_ms > 0)
         exchange->timeout_ms = route->timeout_ms;
     route->tcp |= (request->client->flags & SARES_CLIENT_TCP) || route->on_message != NULL;
     route->server_index = 0;
     route->tries = 0;
-    sr_direct *direct = request->client->direct;
-    (route->servers.count > 0 ? sr_exchange_submit : sr_naming_submit)(
-        exchange, request->before_keys ? &direct->key_lane : &direct->lane);
+    sr_lane *lane = &request->client->lanes[request->before_keys ? SR_LANE_KEYS : SR_LANE_DIRECT];
+    if (route->servers.count > 0)
+        sr_exchange_submit(exchange, lane);
+    else
+        sr_naming_submit(exchange, &route->servers, lane);
 }
 
 sares_status sr_direct_send(sares_request *request, sr_span message, sr_route *route,
@@ -524,11 +483,10 @@ sares_status sr_direct_send(sares_request *request, sr_span message, sr_route *r
 
 void sr_direct_resume(sares_client *client, const sr_address *server)
 {
-    SR_LIST_EACH (node, &client->active) {
+    SR_LIST_EACH (node, &client->lanes[SR_LANE_DIRECT].active) {
         sr_exchange *exchange = SR_CONTAINER(node, sr_exchange, in_queue);
-        const sr_route *route = exchange->carrier;
-        if (exchange->lane == &client->direct->lane && route->awaits_key &&
-            sr_address_equal(sr_route_server(route), server))
+        const sr_route *route = exchange->route;
+        if (route->awaits_key && sr_address_equal(sr_route_server(route), server))
             sr_exchange_wake_at(exchange, 0);
     }
 }

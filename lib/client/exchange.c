@@ -34,40 +34,46 @@ sares_status sr_exchange_new(sares_request *request, sr_span message, sr_exchang
                           .done = done,
                           .arg = arg,
                           .timeout_ms = request->timeout_ms,
-                          .wake_ms = SR_NEVER,
+                          .grace_ms = request->client->grace_ms,
                           .end_ms = SR_NEVER,
                           .len = message.len};
     memcpy(made->message, message.data, message.len);
+    sr_list_init(&made->in_queue);
+    sr_list_append(&request->exchanges, &made->in_request);
+    request->client->exchange_count++;
     *exchange = made;
     return SARES_OK;
 }
 
-static void leave_queue(sr_exchange *exchange)
+sares_status sr_request_pause(sares_request *request, int64_t delay_ms, sr_exchange_fn *done,
+                              void *arg)
 {
-    if (exchange->stage == SR_ACTIVE) {
-        exchange->lane->stop(exchange);
-        exchange->lane->active--;
+    sr_exchange *exchange;
+    sares_status status = sr_exchange_new(request, (sr_span){SR_ROOT, 0}, done, arg, &exchange);
+    if (status == SARES_OK) {
+        exchange->timeout_ms = delay_ms;
+        sr_exchange_submit(exchange, &request->client->lanes[SR_LANE_PAUSES]);
     }
-    sr_list_remove(&exchange->in_queue);
+    return status;
 }
 
-void sr_exchange_enqueue(sr_exchange *exchange, sr_lane *lane, sr_list *queue)
+void sr_exchange_enqueue(sr_exchange *exchange, sr_list *queue)
 {
-    if (exchange->stage == SR_NEW) {
-        exchange->request->client->exchange_count++;
-        sr_list_append(&exchange->request->exchanges, &exchange->in_request);
-    } else {
-        leave_queue(exchange);
-    }
-    exchange->stage = SR_WAITING;
-    exchange->lane = lane;
+    sr_lane *lane = exchange->lane;
+    if (lane != NULL && lane->stop != NULL)
+        lane->stop(exchange);
+    if (lane != NULL)
+        lane->active_count--;
+    exchange->lane = NULL;
+    exchange->wake_ms = SR_NEVER;
+    sr_list_remove(&exchange->in_queue);
     sr_list_append(queue, &exchange->in_queue);
 }
 
 void sr_exchange_submit(sr_exchange *exchange, sr_lane *lane)
 {
-    sr_exchange_enqueue(exchange, lane, &lane->waiting);
-    sr_exchanges_start(lane);
+    sr_exchange_enqueue(exchange, &lane->waiting);
+    sr_exchanges_start(exchange->request->client, lane);
 }
 
 void sr_exchanges_set_alarm(sares_client *client, int64_t at_ms)
@@ -93,27 +99,36 @@ void sr_exchange_extend(sr_exchange *exchange)
     sr_exchange_set_deadline(exchange, sr_monotonic_ms() + exchange->timeout_ms);
 }
 
-void sr_exchanges_start(sr_lane *lane)
+void sr_exchange_cut_short(sr_exchange *exchange, int64_t wait_ms)
 {
-    while (lane->active < lane->capacity && !sr_list_empty(&lane->waiting)) {
-        sr_exchange *exchange = SR_CONTAINER(sr_list_shift(&lane->waiting), sr_exchange, in_queue);
+    int64_t end_ms = sr_monotonic_ms() + wait_ms;
+    if (end_ms < exchange->deadline_ms)
+        sr_exchange_set_deadline(exchange, end_ms);
+}
+
+void sr_exchanges_start(sares_client *client, sr_lane *lane)
+{
+    if (sr_list_empty(&lane->waiting) || (lane->is_held != NULL && lane->is_held(client)))
+        return;
+    while (lane->active_count < lane->capacity && !sr_list_empty(&lane->waiting)) {
+        sr_exchange *exchange = SR_CONTAINER(lane->waiting.next, sr_exchange, in_queue);
         if (sr_request_is_cancelled(exchange->request)) {
             sr_exchange_abort(exchange, SARES_ECANCELLED);
             continue;
         }
-        sr_list_append(&exchange->request->client->active, &exchange->in_queue);
-        exchange->stage = SR_ACTIVE;
-        lane->active++;
+        sr_exchange_enqueue(exchange, &lane->active);
+        exchange->lane = lane;
+        lane->active_count++;
         sr_exchange_extend(exchange);
-        lane->start(exchange);
+        if (lane->start != NULL)
+            lane->start(exchange);
     }
 }
 
 void sr_exchange_end(sr_exchange *exchange)
 {
-    leave_queue(exchange);
-    exchange->stage = SR_ENDED;
-    sr_list_append(&exchange->request->client->ended, &exchange->in_queue);
+    sr_exchange_enqueue(exchange, &exchange->request->client->ended);
+    exchange->has_ended = true;
 }
 
 void sr_exchange_abort(sr_exchange *exchange, sares_status status)
@@ -131,11 +146,32 @@ void sares_request_cancel(sares_request *request)
     request->cancelled = true;
     SR_LIST_EACH (node, &request->exchanges) {
         sr_exchange *exchange = SR_CONTAINER(node, sr_exchange, in_request);
-        if (exchange->stage == SR_WAITING)
+        if (exchange->lane == NULL && !exchange->has_ended)
             sr_exchange_abort(exchange, SARES_ECANCELLED);
         sr_ask_abandon(request->client->seam, &exchange->asking);
     }
     sr_exchanges_set_alarm(request->client, 0);
+}
+
+static void attend(sr_exchange *exchange, int64_t now_ms)
+{
+    sares_client *client = exchange->request->client;
+    if (sr_request_is_cancelled(exchange->request)) {
+        sr_exchange_abort(exchange, SARES_ECANCELLED);
+    } else if (client->watch.missed_socket) {
+        sr_exchange_abort(exchange, SARES_ENOMEM);
+    } else if (now_ms >= exchange->deadline_ms) {
+        if (exchange->failure.status == SARES_OK)
+            exchange->failure.status = SARES_ETIMEOUT;
+        sr_exchange_end(exchange);
+    } else {
+        if (now_ms >= exchange->wake_ms) {
+            exchange->wake_ms = SR_NEVER;
+            exchange->lane->wake(exchange);
+        }
+        sr_exchanges_set_alarm(client, exchange->deadline_ms);
+        sr_exchanges_set_alarm(client, exchange->wake_ms);
+    }
 }
 
 void sr_exchanges_expire(sares_client *client)
@@ -144,27 +180,11 @@ void sr_exchanges_expire(sares_client *client)
     bool blind = client->watch.missed_socket;
     if (now_ms < client->alarm_ms && !blind)
         return;
-    client->watch.missed_socket = false;
     client->alarm_ms = SR_NEVER;
-    SR_LIST_EACH (node, &client->active) {
-        sr_exchange *exchange = SR_CONTAINER(node, sr_exchange, in_queue);
-        if (sr_request_is_cancelled(exchange->request)) {
-            sr_exchange_abort(exchange, SARES_ECANCELLED);
-        } else if (blind) {
-            sr_exchange_abort(exchange, SARES_ENOMEM);
-        } else if (now_ms >= exchange->deadline_ms) {
-            if (exchange->failure.status == SARES_OK)
-                exchange->failure.status = SARES_ETIMEOUT;
-            sr_exchange_end(exchange);
-        } else {
-            if (now_ms >= exchange->wake_ms) {
-                exchange->wake_ms = SR_NEVER;
-                exchange->lane->wake(exchange);
-            }
-            sr_exchanges_set_alarm(client, exchange->deadline_ms);
-            sr_exchanges_set_alarm(client, exchange->wake_ms);
-        }
-    }
+    for (size_t i = 0; i < SR_LANE_COUNT; i++)
+        SR_LIST_EACH (node, &client->lanes[i].active)
+            attend(SR_CONTAINER(node, sr_exchange, in_queue), now_ms);
+    client->watch.missed_socket &= !blind;
 }
 
 /* Only those that had ended beforehand, so that callbacks whose new requests fail at once cannot
@@ -181,7 +201,8 @@ void sr_exchanges_deliver(sares_client *client)
         exchange->done(exchange->arg, exchange);
         sares_reply_free(exchange->reply);
         sr_failure_clear(&exchange->failure);
-        free(exchange->owned);
+        if (exchange->owns_route)
+            free(exchange->route);
         free(exchange);
     }
 }

@@ -3,7 +3,6 @@
 #ifndef SR_EXCHANGE_H
 #define SR_EXCHANGE_H
 
-#include "cares/ask.h"
 #include "client/state.h"
 
 #include <sares/client.h>
@@ -23,25 +22,12 @@ struct sares_request {
     int64_t timeout_ms;
     const sr_servers *servers; /* for its queries; NULL: the client's */
     sr_keyless *keyless;       /* NULL unless its queries may go unsigned */
-    bool may_go_clear;         /* to `servers` that have no TLS, though the client uses it */
     bool before_keys; /* it is part of getting a negotiated key, so does not wait for one */
     bool before_gss;  /* and that is by GSS, so its queries go unsigned where there is no key */
 };
 
-typedef struct sr_exchange sr_exchange;
-
 /* Runs once, from the event loop. The exchange is freed afterwards. */
 typedef void sr_exchange_fn(void *arg, sr_exchange *exchange);
-
-/* A way to carry exchanges, and the queue for it. */
-typedef struct sr_lane {
-    sr_list waiting;
-    size_t active, capacity;
-    void (*start)(sr_exchange *exchange);
-    void (*stop)(sr_exchange *exchange); /* lets go of an exchange that has ended */
-    void (*wake)(sr_exchange *exchange); /* at its `wake_ms` */
-    int64_t min_grace_ms;                /* long enough to try every server */
-} sr_lane;
 
 struct sr_exchange {
     /* The outcome: a reply with NOERROR, or with NXDOMAIN to a query; or else a failure. */
@@ -54,24 +40,26 @@ struct sr_exchange {
     sares_request *request;
     sr_list in_request;
     sr_list in_queue; /* waiting, active or ended */
-    enum {
-        SR_NEW,
-        SR_WAITING,
-        SR_ACTIVE,
-        SR_ENDED
-    } stage;
-    sr_lane *lane;
-    void *carrier; /* the direct lane's route */
+    sr_lane *lane;    /* NULL unless it is active */
+    bool has_ended;
     sr_exchange_fn *done;
     void *arg;
-    int64_t timeout_ms, deadline_ms, wake_ms;
+    int64_t timeout_ms, grace_ms, deadline_ms, wake_ms;
     int64_t end_ms; /* no extension goes past it */
-    void *owned;    /* freed with the exchange */
 
-    /* For the resolver's lane. */
+    /* For the lanes of names. */
+    struct sr_naming *naming;
+    sr_servers *servers; /* NULL, or where they are wanted */
+    sr_lane *next_lane;  /* NULL if it then ends */
+
+    /* For the lane of queries. */
     sr_asking asking;
     uint32_t unfit; /* a set of the client's servers */
     unsigned repeats;
+
+    /* For the direct lane. */
+    struct sr_route *route;
+    bool owns_route;
 
     size_t len;
     uint8_t message[];
@@ -85,13 +73,19 @@ void sr_request_reset(sares_request *request);
 /* By the caller, or because the client is being freed. */
 bool sr_request_is_cancelled(const sares_request *request);
 
-/* Makes an exchange with a copy of `message`, to be given to sr_exchange_submit. */
+/* Has `done` run after `delay_ms`, with an exchange that has no message and failed with
+ * SARES_ETIMEOUT, unless it is cancelled. */
+sares_status sr_request_pause(sares_request *request, int64_t delay_ms, sr_exchange_fn *done,
+                              void *arg);
+
+/* Makes an exchange with a copy of `message`. Its callback is now due, so it must be queued or
+ * ended. */
 sares_status sr_exchange_new(sares_request *request, sr_span message, sr_exchange_fn *done,
                              void *arg, sr_exchange **exchange);
-void sr_exchange_submit(sr_exchange *exchange, sr_lane *lane);
 
-/* Has it wait for `lane` in another queue than the lane's. Both may take it from another lane. */
-void sr_exchange_enqueue(sr_exchange *exchange, sr_lane *lane, sr_list *queue);
+/* Either may take it from a lane. In a queue that is no lane's, it waits until it is ended. */
+void sr_exchange_submit(sr_exchange *exchange, sr_lane *lane);
+void sr_exchange_enqueue(sr_exchange *exchange, sr_list *queue);
 
 /* For the callback: hands over the reply, or describes the failure. */
 sares_status sr_exchange_result(sr_exchange *exchange, sares_reply **reply, sares_error *error);
@@ -100,13 +94,14 @@ sares_status sr_exchange_result(sr_exchange *exchange, sares_reply **reply, sare
 void sr_exchange_end(sr_exchange *exchange);
 void sr_exchange_abort(sr_exchange *exchange, sares_status status); /* whatever else is known */
 void sr_exchange_extend(sr_exchange *exchange);                     /* starts the timeout again */
+void sr_exchange_cut_short(sr_exchange *exchange, int64_t wait_ms); /* unless it ends sooner */
 void sr_exchange_set_deadline(sr_exchange *exchange, int64_t deadline_ms);
 void sr_exchange_wake_at(sr_exchange *exchange, int64_t wake_ms);
 
 /* For the event loop. */
 void sr_exchanges_set_alarm(sares_client *client, int64_t at_ms);
 void sr_exchanges_expire(sares_client *client);
-void sr_exchanges_start(sr_lane *lane);
+void sr_exchanges_start(sares_client *client, sr_lane *lane);
 void sr_exchanges_deliver(sares_client *client);
 
 #endif

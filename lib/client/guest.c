@@ -29,7 +29,7 @@ void sr_guest_leave(sares_client *client)
     guest *g = SR_CONTAINER(client, guest, client);
     while (g->depth == 1 && !sr_list_empty(&client->ended)) {
         sr_exchanges_deliver(client);
-        sr_exchanges_start(&client->resolver->lane);
+        sr_exchanges_start(client, &client->lanes[SR_LANE_QUERIES]);
     }
     bool finished = --g->depth == 0 && client->exchange_count == 0;
     pthread_mutex_unlock(&g->lock);
@@ -37,12 +37,12 @@ void sr_guest_leave(sares_client *client)
         destroy(g);
 }
 
-static void on_done(void *arg, sares_status result)
+static void on_asked(sr_asking *asking, sares_status result)
 {
-    sares_client *client = ((sr_exchange *)arg)->request->client;
+    sares_client *client = SR_CONTAINER(asking, sr_exchange, asking)->request->client;
     enter(SR_CONTAINER(client, guest, client));
     client->closing |= result == SARES_ECANCELLED;
-    sr_resolver_conclude(arg, result);
+    sr_resolver_conclude(asking, result);
     sr_guest_leave(client);
 }
 
@@ -63,24 +63,11 @@ static guest *new_guest(void)
     return g;
 }
 
-sares_status sr_guest_servers(const sr_seam *seam, sr_channel *channel,
-                              sr_channel_settings *settings, sr_servers *servers,
-                              sares_error *error)
-{
-    sares_status status = sr_channel_get_settings(channel, settings, error);
-    *servers = seam->servers;
-    if (status == SARES_OK && servers->count == 0)
-        status = sr_fail_if(sr_channel_get_servers(channel, settings->port, servers), error);
-    if (status == SARES_OK && servers->count == 0)
-        return SR_FAIL(error, SARES_EINVAL, "the channel has no server");
-    return status;
-}
-
 static sares_status set_up(sares_client *client, sr_seam *seam, sr_channel *channel,
                            sares_error *error)
 {
     sr_channel_settings settings;
-    sares_status status = sr_guest_servers(seam, channel, &settings, &client->servers, error);
+    sares_status status = sr_channel_get_settings(channel, &seam->servers, &settings, error);
     if (status != SARES_OK)
         return status;
     const sares_client_options options = {
@@ -92,8 +79,9 @@ static sares_status set_up(sares_client *client, sr_seam *seam, sr_channel *chan
         return status;
     if (settings.ndots >= 0)
         client->system.ndots = (uint32_t)settings.ndots;
-    client->resolver->channel = channel;
-    client->resolver->handlers.done = on_done;
+    client->servers = settings.servers;
+    client->channel = channel;
+    client->on_asked = on_asked;
     return SARES_OK;
 }
 

@@ -10,9 +10,4 @@ sares_status sr_guest_enter(sr_seam *seam, sr_channel *channel, sares_client **c
                             sares_error *error);
 void sr_guest_leave(sares_client *client);
 
-/* The servers of a program's channel, as the seam addresses them. */
-sares_status sr_guest_servers(const sr_seam *seam, sr_channel *channel,
-                              sr_channel_settings *settings, sr_servers *servers,
-                              sares_error *error);
-
 #endif

@@ -3,7 +3,6 @@
 #define SR_ROUTE_H
 
 #include "client/exchange.h"
-#include "client/pool.h"
 
 /* Gets each message of a stream, verified and without its signature. Returns SARES_EPENDING for
  * more, SARES_OK at the end, or a failure. */
@@ -27,7 +26,13 @@ typedef struct sr_route {
 
     /* The lane's own. */
     sr_exchange *exchange;
-    sr_connection *connection;
+    sr_session *session;
+    enum {
+        SR_CONNECTING,
+        SR_ON_TRIAL, /* waiting for TLS to open */
+        SR_CONNECTED
+    } stage;
+    bool reused; /* its socket comes from the pool */
     unsigned tries;
     bool answered;       /* and only waiting a moment for a better reply */
     bool scouting;       /* a query's first round, in which each server gets one datagram */
@@ -35,8 +40,7 @@ typedef struct sr_route {
     sr_failure declined; /* the best from earlier servers, which cannot have acted */
     bool awaits_key;
     sares_key *rejected; /* the negotiated key that got BADKEY */
-    sr_sent *stream;
-    sr_writer held; /* unsigned messages of the stream, each after its length */
+    sr_writer held;      /* unsigned messages of the stream, each after its length */
 } sr_route;
 
 static inline sares_client *sr_route_client(const sr_route *route)

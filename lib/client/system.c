@@ -37,10 +37,13 @@ static void set_ndots(sr_system *system, const char *resolver_options)
 
 static void add_resolvers(sr_system *system, const char *text)
 {
-    sr_address resolver;
-    for (size_t len; (len = sr_next_word(&text)) > 0; text += len)
-        if (sr_address_parse(text, len, SR_DNS_PORT, &resolver, NULL) == SARES_OK)
-            sr_servers_add(&system->resolvers, &resolver, 0);
+    for (size_t len; (len = sr_next_word(&text)) > 0; text += len) {
+        sr_address resolver;
+        if (sr_address_parse(text, len, SR_DNS_PORT, &resolver, NULL) != SARES_OK)
+            continue;
+        resolver.is_system = true;
+        sr_servers_add(&system->resolvers, &resolver, 0);
+    }
 }
 
 static void parse_resolv_conf(sr_system *system, char *text)

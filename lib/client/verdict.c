@@ -15,7 +15,6 @@ static bool shows_no_key(const sr_keyless *keyless, const sr_failure *failure)
 
 static sr_step receive_failure(sr_exchange *exchange, bool tcp, const sr_verdict *verdict)
 {
-    sares_client *client = exchange->request->client;
     const sr_failure *failure = &verdict->failure;
     sr_keyless *keyless = exchange->request->keyless;
     if (keyless != NULL && shows_no_key(keyless, failure)) {
@@ -25,13 +24,8 @@ static sr_step receive_failure(sr_exchange *exchange, bool tcp, const sr_verdict
     sr_failure_keep(&exchange->failure, failure);
     if (failure->info.authenticated || tcp || sr_failure_is_directory_refusal(failure))
         return SR_STEP_SERVER_UNFIT;
-    if (client->grace_ms > 0) {
-        int64_t least_ms = exchange->lane->min_grace_ms;
-        int64_t end_ms =
-            sr_monotonic_ms() + (client->grace_ms > least_ms ? client->grace_ms : least_ms);
-        if (end_ms < exchange->deadline_ms)
-            sr_exchange_set_deadline(exchange, end_ms);
-    }
+    if (exchange->grace_ms > 0)
+        sr_exchange_cut_short(exchange, exchange->grace_ms);
     return SR_STEP_WAIT;
 }
 

@@ -93,7 +93,7 @@ sr_trust *sr_cache_add(sr_cache *cache, const uint8_t *name)
         return NULL;
     sr_name_copy(trust->name, name);
     trust->references = 2;
-    sr_list_init(&trust->waiters.waiting);
+    sr_list_init(&trust->waiters);
     sr_list_init(&trust->by_use);
     sr_list_append(bucket_of(cache, name), &trust->in_bucket);
     return trust;

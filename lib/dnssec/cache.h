@@ -21,7 +21,7 @@ typedef struct sr_trust {
     /* For the fetch. */
     struct sr_validator *validator;
     sares_request request;
-    sr_lane waiters; /* a lane without capacity, so its exchanges just wait */
+    sr_list waiters; /* exchanges, which end when it is settled */
     sares_reply *ds_reply, *key_reply;
     uint32_t ttl;
 

@@ -40,7 +40,7 @@ static void settle(sr_trust *trust, sares_dnssec state, sr_trust *zone)
         trust->until_ms = parent->until_ms;
     if (zone != parent)
         sr_trust_release(parent);
-    SR_LIST_EACH (node, &trust->waiters.waiting)
+    SR_LIST_EACH (node, &trust->waiters)
         sr_exchange_end(SR_CONTAINER(node, sr_exchange, in_queue));
     sr_trust_release(trust);
 }
@@ -308,6 +308,6 @@ sares_status sr_walk_advance(sr_walk *walk, sr_validator *validator, sares_reque
     status = sr_exchange_new(request, (sr_span){SR_ROOT, 0}, resume, arg, &waiting);
     if (status != SARES_OK)
         return sr_fail_plain(error, status);
-    sr_exchange_submit(waiting, &walk->at->waiters);
+    sr_exchange_enqueue(waiting, &walk->at->waiters);
     return SARES_EPENDING;
 }

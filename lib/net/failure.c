@@ -81,8 +81,8 @@ static const char *advice(const sr_failure *failure)
                    ? "Active Directory answers so if the account lacks the right, or if it has "
                      "forgotten the key."
                    : "Active Directory refuses a request in this way.";
-    if (failure->from_resolver && failure->key->gss == NULL && !failure->info.authenticated &&
-        !is_about_time(failure))
+    if (failure->server.is_system && (failure->flags & SR_FLAG_OPCODE) == 0 &&
+        failure->key->gss == NULL && !failure->info.authenticated && !is_about_time(failure))
         return "This is one of the system's resolvers, which seldom have the key: name a server "
                "that has it.";
     switch (failure->status) {

@@ -15,8 +15,7 @@ typedef struct {
     sares_tsig_info info; /* what the reply said, if there was one */
     uint16_t id, flags;   /* and its header; otherwise 0 */
     sares_tls tls;
-    bool from_resolver; /* it is a system resolver's reply to a query */
-    int system_error;   /* for SARES_ENETWORK: errno, or 0 if the server closed the connection */
+    int system_error; /* for SARES_ENETWORK: errno, or 0 if the server closed the connection */
     const sares_error *negotiation; /* borrowed; why there was no key to sign with */
     const char *detail;             /* NULL, or the cause in words */
     sr_span edns;                   /* the options of a reply that was accepted */

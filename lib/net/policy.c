@@ -102,6 +102,7 @@ sares_status sr_policy_init(sr_policy *policy, const sares_client_options *optio
 
 void sr_policy_clear(sr_policy *policy)
 {
+    sr_pool_clear(&policy->pool);
     sares_keyring_free(policy->keyring);
     sares_keyring_free(policy->negotiated);
     sr_tls_context_free(policy->rules.tls);
@@ -135,11 +136,8 @@ static bool is_plain_query(sr_span message)
 
 bool sr_policy_allows_clear(const sr_policy *policy, const sr_address *server, sr_span message)
 {
-    if (server->peer != NULL)
-        return false;
-    return !policy->rules.tls_only ||
-           (policy->clear_resolvers && policy->resolvers != NULL &&
-            sr_servers_bit(policy->resolvers, server) != 0 && is_plain_query(message));
+    return server->peer == NULL &&
+           (!policy->rules.tls_only || (server->in_clear && is_plain_query(message)));
 }
 
 sares_status sr_policy_draw_id(sr_policy *policy, uint16_t *id)

@@ -1,9 +1,11 @@
-/* What the sessions of one client or attachment share: the keys, and what may go without one. */
+/* What the sessions of one client or attachment share: the keys, what may go without one, and
+ * idle sockets. */
 #ifndef SR_POLICY_H
 #define SR_POLICY_H
 
 #include "base/reserved.h"
 #include "net/log.h"
+#include "net/pool.h"
 #include "net/servers.h"
 #include "wire/message.h"
 
@@ -14,12 +16,13 @@ typedef struct {
     sares_keyring *negotiated; /* NULL, or keys that win over the keyring's */
     bool allow_unsigned, retry_badtime;
     sr_server_rules rules;
-    bool tls_suffices;           /* it is verified, and there is no key */
-    bool clear_resolvers;        /* the exception to `rules.tls_only` */
-    bool edns_refused;           /* so padding adds no OPT */
-    sr_address sources[2];       /* for IPv4 and IPv6; if one is set, the other family is off */
-    const sr_servers *resolvers; /* the system's, if they are in use */
+    bool tls_suffices;     /* it is verified, and there is no key */
+    bool clear_resolvers;  /* the system's are asked without TLS */
+    bool edns_refused;     /* so padding adds no OPT */
+    sr_address sources[2]; /* for IPv4 and IPv6; if one is set, the other family is off */
     sr_log log;
+    sr_pool pool;
+    size_t session_count;
     uint16_t random_ids[128];
     size_t random_ids_left;
 } sr_policy;
@@ -43,7 +46,7 @@ void sr_policy_clear(sr_policy *policy);
 sares_status sr_policy_key(const sr_policy *policy, const sr_address *server, sr_span message,
                            sr_signing signing, sares_key *own, sares_key **key);
 
-/* Whether `message` may go to `server` in the clear. */
+/* With TLS in use, only a query may go in the clear, and only to a server chosen for that. */
 bool sr_policy_allows_clear(const sr_policy *policy, const sr_address *server, sr_span message);
 
 /* The address to send from. It has family 0 if any will do. */

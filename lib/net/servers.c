@@ -34,6 +34,7 @@ void sr_servers_add_found(sr_servers *servers, const sr_servers *found, const sr
         sr_address server = found->list[i];
         server.port = model->port;
         server.peer = model->peer;
+        server.in_clear = model->in_clear;
         sr_servers_add(servers, &server, flags);
     }
 }
@@ -45,6 +46,7 @@ static sares_status complete(sr_server_rules *rules, bool tls, const char *liste
     if (server->port == 0)
         server->port = rules->port != 0 ? rules->port : tls ? SR_TLS_PORT : SR_DNS_PORT;
     server->peer = NULL;
+    server->in_clear = !tls;
     if (!tls)
         return SARES_OK;
     sares_status status = SARES_OK;

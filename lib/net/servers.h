@@ -39,7 +39,7 @@ static inline bool sr_servers_all_in(const sr_servers *servers, uint32_t set)
 /* Adds `server` if the client `flags` allow its family and there is room. */
 void sr_servers_add(sr_servers *servers, const sr_address *server, unsigned flags);
 
-/* sr_servers_add for each of `found`, with the port and the peer of `model`. */
+/* sr_servers_add for each of `found`, to be reached as `model` is. */
 void sr_servers_add_found(sr_servers *servers, const sr_servers *found, const sr_address *model,
                           unsigned flags);
 

@@ -10,9 +10,7 @@
 
 /* How to send one request. */
 typedef struct {
-    bool keep_id;      /* instead of choosing a random one */
-    bool as_query;     /* whatever its opcode */
-    bool may_go_clear; /* whatever the policy says of TLS */
+    bool as_query; /* whatever its opcode */
     sr_signing signing;
     sares_key *key;   /* borrowed, for SR_SIGN_WITH_OWN */
     int64_t offset_s; /* added to our clock, after BADTIME */
@@ -22,12 +20,10 @@ typedef struct {
 
 /* A request that awaits its reply. Each transmission has its own. */
 typedef struct sr_sent {
-    sr_list by_age;
-    struct sr_sent *same_bucket;
+    sr_list by_age, by_id;
     int64_t expires_ms;
     sr_send_options options;
     sares_tsig tsig; /* its key is NULL if the request was unsigned */
-    uint16_t id;
     size_t len, question_len;
     uint8_t message[]; /* as it was before signing */
 } sr_sent;
@@ -42,16 +38,16 @@ static inline sr_span sr_sent_question(const sr_sent *sent)
 typedef struct {
     sr_socket socket;
     sr_policy *policy;
-    sr_list by_age;
+    sr_list by_age, by_id[SR_SESSION_BUCKETS];
     size_t sent_count;
-    sr_sent *buckets[SR_SESSION_BUCKETS];
+    sr_sent *stream; /* once its owner sets this, each message must continue the reply to it */
 } sr_session;
 
 /* What a received message turned out to be. */
 typedef struct {
     sr_sent *sent;      /* the request that it claims to answer; NULL for a stray */
     sr_failure failure; /* borrows its key. With status SARES_OK the message is an answer */
-    sr_span message;    /* for an answer: without its signature */
+    sr_span message;    /* without its signature, if it is an answer */
 } sr_verdict;
 
 /* Whether the server itself has spoken, as far as the request allows anyone to tell. */
@@ -60,23 +56,24 @@ static inline bool sr_verdict_is_genuine(const sr_verdict *verdict)
     return verdict->failure.status == SARES_OK || verdict->failure.info.authenticated;
 }
 
-/* Returns false with errno set. sr_session_close is due either way. */
-bool sr_session_open(sr_session *session, sr_policy *policy, int family, bool tcp);
-void sr_session_close(sr_session *session);
+/* The caller then opens its socket, or takes one from the pool. */
+void sr_session_init(sr_session *session, sr_policy *policy);
+
+/* With `keep`, the socket goes to the pool, unless a reply is still due on it. */
+void sr_session_close(sr_session *session, bool keep);
 
 /* Signs a copy of `message` afresh and queues it on the socket. */
 sares_status sr_session_send(sr_session *session, sr_span message, const sr_send_options *options);
 
-/* Judges a received message, which it may modify. The request stays remembered. */
-void sr_session_judge(sr_session *session, uint8_t *message, size_t len, sr_verdict *verdict);
-
-/* Judges a later message of the stream that answers `sent`. With SARES_EPENDING, the verdict's
- * message is one that only a later MAC can cover. */
-void sr_session_judge_next(sr_session *session, sr_sent *sent, uint8_t *message, size_t len,
-                           sr_verdict *verdict);
+/* Receives a message and judges it. Its request stays remembered. In a stream, SARES_EPENDING is
+ * the verdict on a message that only a later MAC can cover. */
+sr_io sr_session_receive(sr_session *session, sr_verdict *verdict);
 
 /* Whether the policy has the request sent once more after this verdict, with `*offset_s`. */
 bool sr_session_may_retry(const sr_session *session, const sr_verdict *verdict, int64_t *offset_s);
+
+/* Queues the request again if so, on the same socket. */
+bool sr_session_retry(sr_session *session, const sr_verdict *verdict);
 
 /* Stops accepting replies to `sent`, and frees it. */
 void sr_session_forget(sr_session *session, sr_sent *sent);

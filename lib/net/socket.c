@@ -1,5 +1,7 @@
 #include "net/socket.h"
 
+#include "net/clock.h"
+
 #include <fcntl.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
@@ -20,7 +22,20 @@ static int open_descriptor(int family, int type)
 #endif
 }
 
-bool sr_socket_open(sr_socket *s, int family, bool tcp)
+/* With a fixed port the next connection has the same two ends, so this one must leave no trace. */
+static bool bind_to(int fd, const sr_address *source)
+{
+    if (source->port != 0) {
+        setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &(int){1}, sizeof(int));
+        setsockopt(fd, SOL_SOCKET, SO_LINGER, &(struct linger){.l_onoff = 1},
+                   sizeof(struct linger));
+    }
+    struct sockaddr_storage address;
+    socklen_t len = sr_address_to_socket(source, &address);
+    return bind(fd, (struct sockaddr *)&address, len) == 0;
+}
+
+bool sr_socket_open(sr_socket *s, int family, bool tcp, const sr_address *source)
 {
     *s = (sr_socket){.fd = -1, .tcp = tcp, .opener = getpid(), .input = malloc(SR_INPUT_SIZE)};
     if (s->input == NULL) {
@@ -30,27 +45,13 @@ bool sr_socket_open(sr_socket *s, int family, bool tcp)
     s->fd = open_descriptor(family, tcp ? SOCK_STREAM : SOCK_DGRAM);
     if (s->fd >= 0 && tcp)
         setsockopt(s->fd, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
-    return s->fd >= 0;
-}
-
-/* With a fixed port the next connection has the same two ends, so this one must leave no trace. */
-bool sr_socket_bind(sr_socket *s, const sr_address *source)
-{
-    if (source->family == 0)
-        return true;
-    if (source->port != 0) {
-        setsockopt(s->fd, SOL_SOCKET, SO_REUSEADDR, &(int){1}, sizeof(int));
-        setsockopt(s->fd, SOL_SOCKET, SO_LINGER, &(struct linger){.l_onoff = 1},
-                   sizeof(struct linger));
-    }
-    struct sockaddr_storage address;
-    socklen_t len = sr_address_to_socket(source, &address);
-    return bind(s->fd, (struct sockaddr *)&address, len) == 0;
+    return s->fd >= 0 && (source->family == 0 || bind_to(s->fd, source));
 }
 
 bool sr_socket_connect(sr_socket *s, const sr_address *server)
 {
     s->server = *server;
+    s->since_ms = sr_monotonic_ms();
     sr_address_format(server, s->server_text);
     if (s->tcp && server->peer != NULL && (s->tls = sr_tls_new(server->peer)) == NULL) {
         errno = ENOMEM;
@@ -73,6 +74,21 @@ void sr_socket_close(sr_socket *s)
     free(s->input);
     *s = (sr_socket){.fd = -1};
     errno = saved;
+}
+
+bool sr_socket_replace(sr_socket *s, sr_socket other)
+{
+    int fd = s->fd;
+    if (dup2(other.fd, fd) != fd) {
+        sr_socket_close(&other);
+        return false;
+    }
+    fcntl(fd, F_SETFD, FD_CLOEXEC);
+    s->fd = other.fd;
+    sr_socket_close(s);
+    *s = other;
+    s->fd = fd;
+    return true;
 }
 
 int sr_socket_connect_error(const sr_socket *s)

@@ -24,6 +24,7 @@ typedef struct {
     sr_address server;
     char server_text[SARES_ADDRESS_TEXT_MAX];
     pid_t opener;       /* after a fork, another process must leave the connection alone */
+    int64_t since_ms;   /* when it began to connect, or last fell idle */
     sr_writer output;   /* messages, each after its length */
     size_t output_sent; /* with TLS: encrypted */
     sr_tls *tls;        /* for a stream to a server that has a peer */
@@ -37,11 +38,14 @@ typedef struct {
     bool stays_readable, holds_octet;
 } sr_socket;
 
-/* These return false with errno set. sr_socket_close is safe after any of them. */
-bool sr_socket_open(sr_socket *s, int family, bool tcp);
-bool sr_socket_bind(sr_socket *s, const sr_address *source);
+/* These return false with errno set, and sr_socket_close is due either way. A `source` of family 0
+ * is any. */
+bool sr_socket_open(sr_socket *s, int family, bool tcp, const sr_address *source);
 bool sr_socket_connect(sr_socket *s, const sr_address *server);
 void sr_socket_close(sr_socket *s);
+
+/* Puts `other` in the place of the unused `s`, under its descriptor. On failure, closes `other`. */
+bool sr_socket_replace(sr_socket *s, sr_socket other);
 
 /* How connecting went: 0, EINPROGRESS, or the cause of failure. */
 int sr_socket_connect_error(const sr_socket *s);

@@ -1,8 +1,7 @@
 /* Negotiated keys for a program's own channel. c-ares cannot carry TKEY, so a client is made for
- * it.
- */
+ * it. */
 #include "auth/key.h"
-#include "client/guest.h"
+#include "client/client.h"
 
 #include <sares/tkey.h>
 
@@ -52,14 +51,14 @@ sares_status sares_attachment_negotiate(sares_attachment *attachment,
         return SR_FAIL(error, SARES_EINVAL,
                        "an attachment, its channel and options without a name are required");
     sr_channel_settings settings;
-    sr_servers servers;
-    sares_status status = sr_guest_servers(attachment, channel, &settings, &servers, error);
+    sares_status status = sr_channel_get_settings(channel, &attachment->servers, &settings, error);
     if (status != SARES_OK)
         return status;
     int64_t earliest = 0;
-    for (size_t i = 0; i < servers.count; i++) {
+    for (size_t i = 0; i < settings.servers.count; i++) {
         sares_error cause;
-        if (negotiate_with(attachment, &servers.list[i], options, &earliest, &cause) == SARES_OK)
+        if (negotiate_with(attachment, &settings.servers.list[i], options, &earliest, &cause) ==
+            SARES_OK)
             continue;
         status = cause.status;
         if (error != NULL)

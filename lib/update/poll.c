@@ -1,7 +1,5 @@
 #include "update/poll.h"
 
-#include "client/timer.h"
-
 #define FIRST_PAUSE_MS 50
 /* However patient the client is, a silent address must be known as such in good time. */
 #define TRY_MAX_MS 5000
@@ -56,7 +54,7 @@ static void try_later(sr_poll *p)
     p->pause_ms = p->pause_ms > 0 ? 2 * p->pause_ms : FIRST_PAUSE_MS;
     if (p->pause_ms > p->interval_ms)
         p->pause_ms = p->interval_ms;
-    sares_status status = sr_timer_start(&p->request, p->pause_ms, on_paused, p);
+    sares_status status = sr_request_pause(&p->request, p->pause_ms, on_paused, p);
     if (status == SARES_OK)
         p->on_news(p);
     else

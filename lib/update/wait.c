@@ -1,6 +1,5 @@
 /* A wait: it finds the name servers and their addresses, and polls them all at once. Its own
  * request holds only the deadline, and when that ends for any reason, the rest is cancelled. */
-#include "client/timer.h"
 #include "update/wait_state.h"
 
 #include <stdlib.h>
@@ -115,7 +114,6 @@ static sares_status start_poll(sr_wait_host *server, const sr_address *address)
                         .on_news = on_news};
     sr_request_init(&t->poll.request, client);
     t->poll.request.before_keys = t->poll.may_go_unsigned && client->key_source != NULL;
-    t->poll.request.may_go_clear = w->flags & SARES_WAIT_ALLOW_CLEAR;
     return sr_poll_start(&t->poll);
 }
 
@@ -262,7 +260,7 @@ static sares_status start(sr_wait *w, const sares_wait_options *options, sares_r
     sares_status status =
         w->arena.failed ? sr_fail_plain(error, SARES_ENOMEM) : take_options(w, options, error);
     if (status == SARES_OK)
-        status = sr_fail_if(sr_timer_start(&w->request, timeout_ms, on_deadline, w), error);
+        status = sr_fail_if(sr_request_pause(&w->request, timeout_ms, on_deadline, w), error);
     if (status != SARES_OK) {
         free_waiter(w);
         return status;

@@ -382,7 +382,7 @@ static sares_client *start_waiting(tally *t, sares_request *requests[3])
         sr_trust *trust = cached(client, "nsec.test");
         waiting = 0;
         if (trust != NULL)
-            SR_LIST_EACH (node, &trust->waiters.waiting)
+            SR_LIST_EACH (node, &trust->waiters)
                 waiting++;
     }
     return client;

@@ -36,7 +36,8 @@ static int open_receiver(sr_address *bound)
 static void send_batch(const sr_address *to)
 {
     sr_socket sender;
-    require(sr_socket_open(&sender, AF_INET, false) && sr_socket_connect(&sender, to),
+    require(sr_socket_open(&sender, AF_INET, false, &(sr_address){0}) &&
+                sr_socket_connect(&sender, to),
             "a connected socket");
     for (int number = 0; number < DATAGRAMS; number++) {
         uint8_t *room = sr_socket_reserve(&sender, LEN);

@@ -27,7 +27,7 @@ TEST(a_query_is_padded_once_to_whole_blocks)
     }
 }
 
-TEST(only_plain_queries_go_to_clear_resolvers)
+TEST(only_plain_queries_go_to_a_server_chosen_for_clear_text)
 {
     const struct {
         uint16_t flags, type;
@@ -35,15 +35,12 @@ TEST(only_plain_queries_go_to_clear_resolvers)
     } cases[] = {{0, SARES_TYPE_SOA, true},   {0, SARES_TYPE_AAAA, true},
                  {0, SARES_TYPE_AXFR, false}, {0, SARES_TYPE_IXFR, false},
                  {0, SARES_TYPE_TKEY, false}, {SR_OPCODE_UPDATE, SARES_TYPE_SOA, false}};
-    const sr_servers resolvers = {1, {{AF_INET, SR_DNS_PORT, {127, 0, 0, 1}}}};
-    const sr_address other = {AF_INET, SR_DNS_PORT, {127, 0, 0, 2}};
-    for (size_t i = 0; i < 2 * COUNT(cases); i++) {
-        sr_policy policy = {
-            .rules.tls_only = true, .clear_resolvers = i % 2, .resolvers = &resolvers};
-        sr_writer w = message_for(cases[i / 2].flags, cases[i / 2].type);
+    const sr_policy policy = {.rules.tls_only = true};
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        sr_writer w = message_for(cases[i].flags, cases[i].type);
         sr_span message = {w.data, w.len};
-        CHECK_INT(sr_policy_allows_clear(&policy, resolvers.list, message),
-                  policy.clear_resolvers && cases[i / 2].allowed);
-        CHECK(!sr_policy_allows_clear(&policy, &other, message));
+        CHECK_INT(sr_policy_allows_clear(&policy, &(sr_address){.in_clear = true}, message),
+                  cases[i].allowed);
+        CHECK(!sr_policy_allows_clear(&policy, &(sr_address){.is_system = true}, message));
     }
 }

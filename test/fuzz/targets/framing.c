@@ -53,7 +53,8 @@ static bool check_receiving(chunker chunks, sr_span bytes, bool tls)
     int pair[2];
     sr_socket s;
     MUST(socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, pair) == 0);
-    MUST(sr_socket_open(&s, AF_UNIX, true) && dup2(pair[0], s.fd) == s.fd && close(pair[0]) == 0);
+    MUST(sr_socket_open(&s, AF_UNIX, true, &(sr_address){0}) && dup2(pair[0], s.fd) == s.fd &&
+         close(pair[0]) == 0);
     s.stays_readable = true;
     SSL *server = tls ? fuzz_tls_accept(&s, pair[1]) : NULL;
     sr_reader expected = sr_reader_over(bytes.data, bytes.len);

@@ -33,11 +33,9 @@ sares_status __wrap_sr_signature_check(const sr_signature_algorithm *algorithm, 
 sares_status __wrap_sr_client_ask(sares_request *request, sr_span question, uint16_t flags,
                                   unsigned edns, sr_exchange_fn *done, void *arg)
 {
-    static sr_lane idle = {.waiting = {&idle.waiting, &idle.waiting}};
     sr_exchange *exchange;
     MUST((edns & SR_EDNS_DNSSEC) && (flags & SR_FLAG_CD));
     MUST(sr_exchange_new(request, question, done, arg, &exchange) == SARES_OK);
-    sr_exchange_submit(exchange, &idle);
     for (size_t i = 0; i < REPLIES_MAX && exchange->reply == NULL; i++)
         if (sr_question_equal(question, sr_message_question(replies[i])))
             sr_reply_parse(replies[i], &exchange->reply);
