@@ -130,14 +130,9 @@ static int connect_to(sr_seam *seam, seam_socket *s, const struct sockaddr *addr
     sr_socket *socket = &s->session.socket;
     if (server.peer != NULL && !socket->tcp)
         return sr_decoy_open(&s->decoy, socket) ? 0 : fail(seam, &server, SARES_ENETWORK);
-    sares_key *key = NULL;
-    sares_status status =
-        socket->tcp && !sr_keyring_has_zones(seam->policy.keyring)
-            ? sr_policy_key(&seam->policy, &server, (sr_span){0}, SR_SIGN_BY_POLICY, NULL, &key)
-            : SARES_OK;
-    sares_key_free(key);
-    if (status != SARES_OK)
-        return fail(seam, &server, status);
+    if (socket->tcp && !sr_keyring_has_zones(seam->policy.keyring) &&
+        !sr_policy_admits(&seam->policy, &server, (sr_span){0}))
+        return fail(seam, &server, SARES_ENOKEY);
     sr_socket idle;
     if (server.peer != NULL && sr_pool_take(&seam->policy.pool, &server, true, &idle) &&
         sr_socket_replace(socket, idle))

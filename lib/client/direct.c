@@ -8,6 +8,7 @@
 
 #include <errno.h>
 #include <stdlib.h>
+#include <strings.h>
 
 #define DEFAULT_UDP_TRIES 3
 #define UDP_MESSAGE_MAX 512
@@ -19,22 +20,9 @@
 /* Messages read in one call, so that a fast stream or a flood cannot hold up the event loop. */
 #define MESSAGES_PER_CALL 8
 
-/* `servers.count` if there is none. */
-static size_t next_index(const sr_route *route)
-{
-    size_t next = route->server_index + 1;
-    if (route->scouting && next < route->servers.count)
-        return next;
-    next = route->scouting ? 0 : next;
-    while (next < route->servers.count && (route->scouting || route->silent != 0) &&
-           !(route->silent & 1U << next))
-        next++;
-    return next;
-}
-
 static bool has_next_server(const sr_route *route)
 {
-    return next_index(route) < route->servers.count;
+    return (route->untried | route->silent) != 0;
 }
 
 static void note_failure(sr_route *route, sares_status status, int system_error)
@@ -82,9 +70,13 @@ static void reconnect(sr_route *route)
 
 static void next_server(sr_route *route)
 {
-    size_t next = next_index(route);
-    route->scouting &= next > route->server_index;
-    route->server_index = next;
+    if (route->untried == 0) {
+        route->untried = route->silent;
+        route->silent = 0;
+        route->scouting = false;
+    }
+    route->server_index = (size_t)ffs((int)route->untried) - 1;
+    route->untried &= ~(1U << route->server_index);
     route->send.offset_s = 0;
     route->tries = 0;
     if (route->changes_state) {
@@ -283,6 +275,7 @@ static void start(sr_exchange *exchange)
             exchange->timeout_ms /
                 (int64_t)(route->udp_tries * (route->changes_state ? 1 : route->servers.count)) +
             1;
+    route->untried = (1U << route->servers.count) - 2;
     route->scouting = !route->changes_state && route->servers.count > 1;
     connect_to_server(route);
 }
@@ -309,9 +302,8 @@ static void wake(sr_exchange *exchange)
     }
     if (route->session == NULL) {
         connect_to_server(route);
-    } else if (route->stage == SR_ON_TRIAL) {
-        transmit(route);
-    } else if (!route->tcp && !route->scouting && route->tries < route->udp_tries) {
+    } else if (route->stage == SR_ON_TRIAL ||
+               (!route->tcp && !route->scouting && route->tries < route->udp_tries)) {
         transmit(route);
     } else {
         route->silent |= (uint32_t)(route->scouting && !route->tcp) << route->server_index;

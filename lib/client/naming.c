@@ -137,7 +137,8 @@ static void stop(sr_exchange *exchange)
 static bool process(sr_exchange *exchange, int fd, bool readable, bool writable)
 {
     sr_sockets_process(exchange->naming->seam, exchange->naming->channel, fd, readable, writable);
-    go_on(exchange);
+    if (!sr_request_is_cancelled(exchange->request))
+        go_on(exchange);
     return false;
 }
 

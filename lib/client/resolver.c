@@ -98,9 +98,42 @@ static void ask(sr_exchange *exchange)
                  &exchange->asking);
 }
 
+static void submit_directly(sr_exchange *exchange)
+{
+    const sares_request *request = exchange->request;
+    sr_route *route = calloc(1, sizeof *route);
+    if (route == NULL) {
+        sr_exchange_abort(exchange, SARES_ENOMEM);
+        return;
+    }
+    exchange->owns_route = true;
+    if (request->servers != NULL)
+        route->servers = *request->servers;
+    if (request->before_gss || request->keyless != NULL)
+        route->send.signing = SR_SIGN_IF_ABLE;
+    sr_direct_submit(exchange, route);
+}
+
+/* c-ares would blame a server for a question whose zone has no key, and drop the others there. */
+static bool lacks_zone_key(const sr_exchange *exchange)
+{
+    const sares_client *client = exchange->request->client;
+    if (client->seam->is_programs || !sr_keyring_has_zones(client->policy->keyring))
+        return false;
+    for (size_t i = 0; i < client->servers.count; i++)
+        if (!sr_policy_admits(client->policy, &client->servers.list[i],
+                              (sr_span){exchange->message, exchange->len}))
+            return true;
+    return false;
+}
+
 static void start(sr_exchange *exchange)
 {
     sares_client *client = exchange->request->client;
+    if (lacks_zone_key(exchange)) {
+        submit_directly(exchange);
+        return;
+    }
     sares_status status = client->channel == NULL ? open_channel(client) : SARES_OK;
     if (status != SARES_OK) {
         sr_exchange_abort(exchange, status);
@@ -138,22 +171,6 @@ sr_lane sr_resolver_lane(size_t capacity)
     return (sr_lane){capacity, is_held, .start = start, .stop = stop};
 }
 
-static void submit_directly(sr_exchange *exchange)
-{
-    const sares_request *request = exchange->request;
-    sr_route *route = calloc(1, sizeof *route);
-    if (route == NULL) {
-        sr_exchange_abort(exchange, SARES_ENOMEM);
-        return;
-    }
-    exchange->owns_route = true;
-    if (request->servers != NULL)
-        route->servers = *request->servers;
-    if (request->before_gss || request->keyless != NULL)
-        route->send.signing = SR_SIGN_IF_ABLE;
-    sr_direct_submit(exchange, route);
-}
-
 /* c-ares may finish on a reply that leaves us without an answer, such as FORMERR for EDNS. And it
  * may give up while the exchange has time left, unless the channel is a program's, whose settings
  * then stand. */
@@ -183,14 +200,11 @@ void sr_resolver_conclude(sr_asking *asking, sares_status result)
     }
 }
 
-/* c-ares chooses a server only as it sends, which is too late to negotiate a key with it. And it
- * would blame the server for a question whose zone has no key. */
+/* c-ares chooses a server only as it sends, which is too late to negotiate a key with it. */
 static bool cares_can_carry(const sares_request *request)
 {
-    const sares_client *client = request->client;
-    return client->seam->is_programs ||
-           (request->servers == NULL && request->keyless == NULL && client->key_source == NULL &&
-            !sr_keyring_has_zones(client->policy->keyring));
+    return request->servers == NULL && request->keyless == NULL &&
+           request->client->key_source == NULL;
 }
 
 sares_status sr_client_ask(sares_request *request, sr_span question, uint16_t flags, unsigned edns,

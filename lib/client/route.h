@@ -34,10 +34,10 @@ typedef struct sr_route {
     } stage;
     bool reused; /* its socket comes from the pool */
     unsigned tries;
-    bool answered;       /* and only waiting a moment for a better reply */
-    bool scouting;       /* a query's first round, in which each server gets one datagram */
-    uint32_t silent;     /* the set of servers that did not answer that */
-    sr_failure declined; /* the best from earlier servers, which cannot have acted */
+    bool answered;            /* and only waiting a moment for a better reply */
+    bool scouting;            /* a query's first round, in which each server gets one datagram */
+    uint32_t untried, silent; /* sets of servers: yet to be tried, and for a second round */
+    sr_failure declined;      /* the best from earlier servers, which cannot have acted */
     bool awaits_key;
     sares_key *rejected; /* the negotiated key that got BADKEY */
     sr_writer held;      /* unsigned messages of the stream, each after its length */

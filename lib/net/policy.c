@@ -125,6 +125,14 @@ sares_status sr_policy_key(const sr_policy *policy, const sr_address *server, sr
     return *key == NULL && required ? SARES_ENOKEY : SARES_OK;
 }
 
+bool sr_policy_admits(const sr_policy *policy, const sr_address *server, sr_span message)
+{
+    sares_key *key;
+    sares_status status = sr_policy_key(policy, server, message, SR_SIGN_BY_POLICY, NULL, &key);
+    sares_key_free(key);
+    return status == SARES_OK;
+}
+
 static bool is_plain_query(sr_span message)
 {
     sr_span question = sr_message_question(message);

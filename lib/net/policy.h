@@ -46,6 +46,9 @@ void sr_policy_clear(sr_policy *policy);
 sares_status sr_policy_key(const sr_policy *policy, const sr_address *server, sr_span message,
                            sr_signing signing, sares_key *own, sares_key **key);
 
+/* Whether `message` has a key for `server`, or may go without. */
+bool sr_policy_admits(const sr_policy *policy, const sr_address *server, sr_span message);
+
 /* With TLS in use, only a query may go in the clear, and only to a server chosen for that. */
 bool sr_policy_allows_clear(const sr_policy *policy, const sr_address *server, sr_span message);
 

@@ -66,6 +66,88 @@ TEST(the_library_takes_server_names)
     CHECK_STATUS(sares_client_new(&options, &client, NULL), SARES_EINVAL);
 }
 
+static const char *resolv_conf_for(const char *server)
+{
+    const char *text = format("nameserver %s\nsearch .\n", address_of(server));
+    return write_file(server, text, strlen(text));
+}
+
+static void keep_error(void *kept, sares_status status, sares_reply *reply,
+                       const sares_error *error)
+{
+    *(sares_error *)kept = status == SARES_OK ? (sares_error){.authenticated = true} : *error;
+    sares_reply_free(reply);
+}
+
+/* Asks several questions at once, and cancels the first. Returns the outcome of the others. */
+static sares_error ask_by_name(const char *resolver, const char *servers, unsigned flags)
+{
+    sares_client *client = client_for(NULL, .servers = servers, .flags = flags, .timeout_ms = 2000,
+                                      .resolv_conf = resolv_conf_for(resolver));
+    sares_error outcomes[5];
+    sares_request *requests[COUNT(outcomes)];
+    for (size_t i = 0; i < COUNT(outcomes); i++)
+        REQUIRE_OK(sares_query_start(client, "www.example.test", SARES_TYPE_A, 0, keep_error,
+                                     &outcomes[i], &requests[i], NULL));
+    sares_request_cancel(requests[0]);
+    sares_client_run(client);
+    sares_client_free(client);
+    CHECK_STATUS(outcomes[0].status, SARES_ECANCELLED);
+    for (size_t i = 2; i < COUNT(outcomes); i++)
+        CHECK_TEXT(outcomes[i].message, outcomes[1].message);
+    return outcomes[1];
+}
+
+TEST(requests_share_the_outcome_of_finding_a_server)
+{
+    const char *known = format("ns.example.test:%d", port_of("KNOT"));
+    CHECK(ask_by_name("KNOT", known, 0).authenticated);
+    CHECK(ask_by_name("KNOT", format("absent.example.test,%s", known), 0).authenticated);
+    CHECK_CONTAINS(ask_by_name("KNOT", "absent.example.test", 0).message,
+                   "cannot find the address of server 'absent.example.test'");
+
+    const char *silent = scripted_name("silent");
+    CHECK_STATUS(ask_by_name("SCRIPTED", silent, 0).status, SARES_ETIMEOUT);
+    CHECK(ask_by_name("SCRIPTED", format("%s,%s", silent, address_of("KNOT")), 0).authenticated);
+}
+
+/* The address that is found is of the other family, so nothing goes to it. */
+TEST(a_server_name_is_found_over_tcp_if_need_be)
+{
+    const char *name = scripted_name("truncated");
+    CHECK_CONTAINS(ask_by_name("SCRIPTED", name, SARES_CLIENT_IPV6_ONLY).message,
+                   "no server has an address of the family");
+    CHECK_CONTAINS(log_lines("SCRIPTED", name), " tcp unsigned ");
+}
+
+static void keep_status(void *kept, sares_status status, const sares_update_report *report,
+                        const sares_error *error)
+{
+    (void)report, (void)error;
+    *(sares_status *)kept = status;
+}
+
+TEST(one_updates_slow_server_name_does_not_hold_up_another)
+{
+    sares_client *client =
+        client_for("BIND", .resolv_conf = resolv_conf_for("SCRIPTED"), .timeout_ms = 60000);
+    const char *servers[] = {scripted_name("silent"), format("localhost:%d", port_of("BIND"))};
+    sares_status outcomes[] = {SARES_EPENDING, SARES_EPENDING};
+    sares_update *update = sares_update_new("dyn.test");
+    sares_update_add_txt(update, format("n%s.dyn.test", unique_label()), 60, "x");
+    for (size_t i = 0; i < COUNT(servers); i++)
+        REQUIRE_OK(sares_update_send_start(client, update,
+                                           &(sares_update_options){.servers = servers[i]},
+                                           keep_status, &outcomes[i], NULL, NULL));
+    while (outcomes[1] == SARES_EPENDING)
+        sares_client_poll(client, -1);
+    CHECK_OK(outcomes[1]);
+    CHECK_STATUS(outcomes[0], SARES_EPENDING);
+    sares_client_free(client);
+    CHECK_STATUS(outcomes[0], SARES_ECANCELLED);
+    sares_update_free(update);
+}
+
 /* A port of the test servers' that is free on another loopback address. */
 static int fixed_port(void)
 {

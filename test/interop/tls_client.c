@@ -238,10 +238,13 @@ TEST(a_connection_is_reused_and_a_closed_one_resumed)
         for (int turn = 0; turn < 5; turn++)
             connection_for(client, "once");
 
+        const char *latest = connection_for(client, "honest");
         const char *zones[] = {scripted_name("a"), scripted_name("b")};
         for (size_t k = 0; k < COUNT(zones); k++)
             CHECK_INT(update(client, zones[k], NULL).outcome, SARES_APPLIED);
-        CHECK_TEXT(connection_of(zones[1]), connection_of(zones[0]));
+        CHECK_TEXT(connection_of(zones[0]), latest);
+        CHECK_TEXT(connection_of(zones[1]), latest);
+        CHECK_TEXT(connection_for(client, "honest"), latest);
         sares_client_free(client);
     }
 }
@@ -297,6 +300,32 @@ TEST(queries_are_pipelined_padded_and_answered_in_any_order)
     CHECK_INT(count_of(log, connection_of(domain)), 100);
     CHECK_INT(count_of(log, "octets=256\n") + count_of(log, "octets=384\n"), 100);
     sares_client_free(client);
+}
+
+TEST(queries_with_keys_by_zone_are_pipelined_past_one_that_has_no_key)
+{
+    const char *domain = scripted_name("x");
+    sares_key *key = load_key("sha256");
+    sares_keyring *keyring;
+    REQUIRE_OK(sares_keyring_new(NULL, &keyring));
+    REQUIRE_OK(sares_keyring_set_zone(keyring, domain, key, NULL));
+    sares_client *client =
+        client_for(NULL, .servers = tls_address_of("SCRIPTED", "good"), .tls = trusting_ca(),
+                   .keyring = keyring, .timeout_ms = 20000);
+    int answers = 0;
+    for (int i = 0; i < 50; i++)
+        sares_query_start(client, format("held.n%d.%s", i, domain), SARES_TYPE_A, 0, count_answer,
+                          &answers, NULL, NULL);
+    const char *foreign = scripted_name("honest");
+    CHECK_STATUS(ask(client, foreign).status, SARES_ENOKEY);
+    CHECK_OK(ask(client, format("release.%s", domain)).status);
+    sares_client_run(client);
+    CHECK_INT(answers, 50);
+    CHECK_INT(count_of(log_lines("SCRIPTED", domain), connection_of(domain)), 51);
+    CHECK_TEXT(log_lines("SCRIPTED", foreign), "");
+    sares_client_free(client);
+    sares_keyring_free(keyring);
+    sares_key_free(key);
 }
 
 TEST(an_update_whose_connection_is_cut_is_unknown_and_not_repeated)
