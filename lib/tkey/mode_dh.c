@@ -121,7 +121,9 @@ static sares_status begin(sr_agreement *agreement, sares_error *error)
     if (status != SARES_OK)
         return sr_fail_plain(error, status);
     if (bits_of(key.group.prime) < BITS_ADVISED)
-        sr_log_warning(agreement->log, "the Diffie-Hellman group has only %zu bits; use %d or more",
+        sr_log_warning(agreement->log,
+                       "the Diffie-Hellman group has only %zu bits; use %d or more, by giving the "
+                       "server's key",
                        bits_of(key.group.prime), BITS_ADVISED);
 
     sr_agreement_start_key_record(agreement, SR_KEY_ALGORITHM_DH);

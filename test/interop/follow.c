@@ -180,6 +180,9 @@ TEST(a_zone_without_a_key_gets_nothing)
     CHECK_EXIT(got, 1);
     CHECK_CONTAINS(got.err, "name one: sha1.key.test., sha512.key.test.");
 
+    CHECK_CONTAINS(run("sares-query %s -k both %s", tool_options("BIND", NULL), name).err,
+                   "without --key-name");
+
     const char *query = format("sares-query %s --zone-key 'example.test=%s'",
                                tool_options("BIND", NULL), key_path("sha256"));
     got = run("%s --json www.example.test %s", query, name);

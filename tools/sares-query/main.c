@@ -25,7 +25,8 @@ static int explain(const question *q, const sares_error *error)
     else if (is_transfer(q))
         say("the transfer of %s failed: %s", q->name, error->message);
     else
-        say_failure(q->options.json, q->name, error);
+        return say_failure(q->options.json, q->name, error);
+    say_key_hint(error);
     return code;
 }
 
