@@ -1,24 +1,19 @@
 #include "cares/decoy.h"
 
-#include <errno.h>
-#include <fcntl.h>
-#include <unistd.h>
-
+/* A pipe would not do, since c-ares 1.33 asks the system for its address. */
 bool sr_decoy_open(sr_decoy *decoy, sr_socket *socket)
 {
-    int ends[2];
-    if (pipe(ends) != 0)
+    sr_socket bell;
+    struct sockaddr_storage own;
+    socklen_t len = sizeof own;
+    if (!sr_socket_open(&bell, AF_INET, false, &(sr_address){AF_INET, .bytes = {127, 0, 0, 1}}) ||
+        getsockname(bell.fd, (struct sockaddr *)&own, &len) != 0 ||
+        connect(bell.fd, (struct sockaddr *)&own, len) != 0) {
+        sr_socket_close(&bell);
         return false;
-    *decoy = (sr_decoy){.in_use = true, .fd = socket->fd, .bell = ends[1]};
-    return sr_socket_replace(socket, (sr_socket){.fd = ends[0]}) &&
-           fcntl(socket->fd, F_SETFL, O_NONBLOCK) == 0 && fcntl(ends[1], F_SETFD, FD_CLOEXEC) == 0;
-}
-
-void sr_decoy_close(sr_decoy *decoy)
-{
-    if (decoy->in_use)
-        close(decoy->bell);
-    sr_writer_clear(&decoy->replies);
+    }
+    decoy->bell = socket;
+    return sr_socket_replace(socket, bell);
 }
 
 /* The RCODE is for a channel that ignores truncation, which must not take this for an answer. */
@@ -30,7 +25,7 @@ bool sr_decoy_send(sr_decoy *decoy, sr_span query)
     sr_writer *w = &decoy->replies;
     w->failed = false;
     if (sr_writer_room(w, 2 + SR_HEADER_LEN + question.len) == NULL ||
-        (w->len == 0 && write(decoy->bell, "", 1) != 1))
+        (w->len == 0 && send(decoy->bell->fd, "", 1, 0) != 1))
         return false;
     sr_write_u16(w, (uint16_t)(SR_HEADER_LEN + question.len));
     sr_write_header(w, (sr_header){asked.id,
@@ -46,13 +41,13 @@ ssize_t sr_decoy_receive(sr_decoy *decoy, uint8_t *buffer, size_t capacity)
     sr_reader r = {.data = decoy->replies.data, .len = decoy->replies.len, .at = decoy->taken};
     sr_span reply = sr_read_span(&r, sr_read_u16(&r));
     if (reply.data == NULL) {
+        recv(decoy->bell->fd, &(char){0}, 1, 0);
+        decoy->replies.len = decoy->taken = 0;
         errno = EAGAIN;
         return -1;
     }
     size_t len = reply.len < capacity ? reply.len : capacity;
     memcpy(buffer, reply.data, len);
     decoy->taken = r.at;
-    if (sr_reader_left(&r) == 0 && read(decoy->fd, &(char){0}, 1) == 1)
-        decoy->replies.len = decoy->taken = 0;
     return (ssize_t)len;
 }

@@ -1,5 +1,6 @@
 /* A channel's flags cannot be changed, so c-ares may try UDP on a server that takes only TLS. Its
- * socket is then swapped for a decoy, which sends nothing and answers each query as truncated. */
+ * socket is then swapped for a decoy, which sends the server nothing and answers each query as
+ * truncated. */
 #ifndef SR_DECOY_H
 #define SR_DECOY_H
 
@@ -7,17 +8,15 @@
 
 /* Zero-initialised, it is not in use. */
 typedef struct {
-    bool in_use;
-    int fd, bell; /* the ends of a pipe, which holds one octet while there are replies */
+    sr_socket *bell; /* it sends itself one octet, to be readable while there are replies */
     sr_writer replies;
     size_t taken;
 } sr_decoy;
 
-/* Takes the descriptor of `socket`, which goes on owning it. Returns false with errno set. */
+/* Makes `socket` its bell. Returns false with errno set. The caller clears `replies` in the end. */
 bool sr_decoy_open(sr_decoy *decoy, sr_socket *socket);
-void sr_decoy_close(sr_decoy *decoy);
 
-/* False for lack of memory. */
+/* Returns false with errno set. */
 bool sr_decoy_send(sr_decoy *decoy, sr_span query);
 
 /* As recv. */

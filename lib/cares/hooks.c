@@ -68,16 +68,10 @@ static int on_option(int fd, socket_option option, const void *value, socklen_t 
     return -1;
 }
 
-/* A decoy has no address, and c-ares insists on one. */
 static int on_local_name(int fd, struct sockaddr *address, socklen_t *len, void *arg)
 {
     (void)arg;
-    int result = getsockname(fd, address, len);
-    if (result == 0 || errno != ENOTSOCK)
-        return result;
-    memset(address, 0, *len);
-    address->sa_family = AF_INET;
-    return 0;
+    return getsockname(fd, address, len);
 }
 
 static int on_bind(int fd, unsigned flags, const struct sockaddr *address, socklen_t len, void *arg)

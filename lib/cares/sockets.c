@@ -67,7 +67,7 @@ static void discard(sr_seam *seam, seam_socket *s)
     sr_session_close(&s->session, !seam->is_programs && socket->tls != NULL &&
                                       !sr_socket_is_shaking(socket) &&
                                       sr_socket_is_reusable(socket));
-    sr_decoy_close(&s->decoy);
+    sr_writer_clear(&s->decoy.replies);
     sr_list_remove(&s->link);
     free(s);
 }
@@ -166,10 +166,10 @@ static sares_status take_frames(sr_seam *seam, seam_socket *s, sr_span data)
  * unwritten. */
 static ssize_t write_pieces(sr_seam *seam, seam_socket *s, const struct iovec *pieces, int count)
 {
-    if (s->decoy.in_use)
+    if (s->decoy.bell != NULL)
         return sr_decoy_send(&s->decoy, (sr_span){pieces[0].iov_base, pieces[0].iov_len})
                    ? (ssize_t)pieces[0].iov_len
-                   : fail(seam, &s->alias, SARES_ENOMEM);
+                   : fail(seam, &s->alias, s->decoy.replies.failed ? SARES_ENOMEM : SARES_ENETWORK);
     size_t total = 0;
     for (int i = 0; i < count; i++) {
         sr_span data = {pieces[i].iov_base, pieces[i].iov_len};
@@ -227,7 +227,7 @@ static sr_io next_delivery(sr_seam *seam, seam_socket *s)
  * stream is left for the next round, which meets it again. */
 static ssize_t read_bytes(sr_seam *seam, seam_socket *s, uint8_t *buffer, size_t capacity)
 {
-    if (s->decoy.in_use)
+    if (s->decoy.bell != NULL)
         return sr_decoy_receive(&s->decoy, buffer, capacity);
     bool tcp = s->session.socket.tcp;
     size_t total = 0;
