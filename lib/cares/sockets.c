@@ -267,7 +267,9 @@ static bool has_more(sr_seam *seam, int fd)
     const seam_socket *s = find(seam, fd);
     if (s == NULL || !s->session.socket.tcp)
         return s != NULL && !s->drained;
-    return s->undelivered.len > 0 || sr_socket_has_message(&s->session.socket);
+    const sr_socket *socket = &s->session.socket;
+    return s->undelivered.len > 0 || sr_socket_has_message(socket) ||
+           (socket->tls != NULL && sr_tls_has_ended(socket->tls));
 }
 
 void sr_sockets_process(sr_seam *seam, sr_channel *channel, int fd, bool readable, bool writable)
@@ -275,4 +277,10 @@ void sr_sockets_process(sr_seam *seam, sr_channel *channel, int fd, bool readabl
     sr_channel_process(channel, fd, readable, writable);
     for (int i = 0; readable && i < READS_PER_CALL && has_more(seam, fd); i++)
         sr_channel_process(channel, fd, true, false);
+}
+
+bool sr_sockets_are_inherited(const sr_seam *seam)
+{
+    return !sr_list_empty(&seam->sockets) &&
+           SR_CONTAINER(seam->sockets.next, seam_socket, link)->session.socket.opener != getpid();
 }

@@ -20,4 +20,7 @@ ssize_t sr_sockets_send(int fd, const struct iovec *pieces, int count, void *arg
  * seam holds more. In one call, c-ares 1.18 takes half a frame, and 1.27 one datagram. */
 void sr_sockets_process(sr_seam *seam, sr_channel *channel, int fd, bool readable, bool writable);
 
+/* Whether a parent process opened them. */
+bool sr_sockets_are_inherited(const sr_seam *seam);
+
 #endif

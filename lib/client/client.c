@@ -17,7 +17,6 @@
 static void open_lanes(sares_client *client, size_t max_in_flight)
 {
     sr_lane *lanes = client->lanes;
-    lanes[SR_LANE_CLIENT_NAMES] = sr_naming_lane(1);
     lanes[SR_LANE_NAMES] = sr_naming_lane(CONNECTIONS_MAX);
     lanes[SR_LANE_QUERIES] =
         sr_resolver_lane(max_in_flight > 0 ? max_in_flight : DEFAULT_IN_FLIGHT);
@@ -65,10 +64,9 @@ static sares_status choose_servers(sares_client *client, const sares_client_opti
     client->servers_given = options->servers != NULL;
     if (client->servers_given) {
         sares_status status = sr_servers_parse(rules, options->servers, &client->servers, error);
-        if (status == SARES_OK && client->servers.count == 0 &&
-            (client->server_names = strdup(options->servers)) == NULL)
-            return sr_fail_plain(error, SARES_ENOMEM);
-        return status;
+        return status != SARES_OK || client->servers.count > 0
+                   ? status
+                   : sr_fail_if(sr_naming_adopt(client, options->servers), error);
     }
     const sr_servers *resolvers = &client->system.resolvers;
     sr_server_rules clear = {.flags = client->flags};
@@ -86,7 +84,7 @@ static void release(sares_client *client)
     sr_channel_close(client->channel);
     sr_client_clear(client);
     sares_attachment_free(client->seam);
-    free(client->server_names);
+    free(client->own_names);
     free(client->resolv_conf);
     free(client);
 }
@@ -183,6 +181,7 @@ static bool enter(sares_client *client)
     if (client->busy)
         return false;
     client->busy = true;
+    sr_resolver_mind_fork(client);
     return true;
 }
 

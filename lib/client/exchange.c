@@ -108,9 +108,8 @@ void sr_exchange_cut_short(sr_exchange *exchange, int64_t wait_ms)
 
 void sr_exchanges_start(sares_client *client, sr_lane *lane)
 {
-    if (sr_list_empty(&lane->waiting) || (lane->is_held != NULL && lane->is_held(client)))
-        return;
-    while (lane->active_count < lane->capacity && !sr_list_empty(&lane->waiting)) {
+    while (lane->active_count < lane->capacity && !sr_list_empty(&lane->waiting) &&
+           (lane->is_held == NULL || !lane->is_held(client))) {
         sr_exchange *exchange = SR_CONTAINER(lane->waiting.next, sr_exchange, in_queue);
         if (sr_request_is_cancelled(exchange->request)) {
             sr_exchange_abort(exchange, SARES_ECANCELLED);

@@ -47,7 +47,7 @@ struct sr_exchange {
     int64_t timeout_ms, grace_ms, deadline_ms, wake_ms;
     int64_t end_ms; /* no extension goes past it */
 
-    /* For the lanes of names. */
+    /* For the lane of names. */
     struct sr_naming *naming;
     sr_servers *servers; /* NULL, or where they are wanted */
     sr_lane *next_lane;  /* NULL if it then ends */

@@ -23,38 +23,18 @@ typedef struct sr_naming {
     int64_t end_ms;
 } sr_naming;
 
-static bool is_for_client(const sr_exchange *exchange)
-{
-    return exchange->lane == &exchange->request->client->lanes[SR_LANE_CLIENT_NAMES];
-}
+/* The search for the client's servers is a request of its own, so outlasts those that wait. */
+typedef struct sr_own_names {
+    sares_request request;
+    sr_list waiters;
+    char list[];
+} sr_own_names;
 
-static void pass_on(sr_exchange *exchange, const sr_servers *servers)
-{
-    if (exchange->servers != NULL)
-        *exchange->servers = *servers;
-    if (exchange->next_lane != NULL)
-        sr_exchange_submit(exchange, exchange->next_lane);
-    else
-        sr_exchange_end(exchange);
-}
-
-/* All that wait for the client's servers share the outcome. */
 static void finish(sr_exchange *exchange)
 {
-    sr_naming *n = exchange->naming;
-    if (n->servers.count > 0) {
-        if (is_for_client(exchange))
-            exchange->request->client->servers = n->servers;
-        pass_on(exchange, &n->servers);
-        return;
-    }
-    sr_failure failure = {n->error.status, .detail = n->error.message};
-    while (is_for_client(exchange) && !sr_list_empty(&exchange->lane->waiting)) {
-        sr_exchange *other = SR_CONTAINER(exchange->lane->waiting.next, sr_exchange, in_queue);
-        sr_failure_keep(&other->failure, &failure);
-        sr_exchange_end(other);
-    }
-    sr_failure_keep(&exchange->failure, &failure);
+    const sr_naming *n = exchange->naming;
+    *exchange->servers = n->servers;
+    sr_failure_keep(&exchange->failure, &(sr_failure){n->error.status, .detail = n->error.message});
     sr_exchange_end(exchange);
 }
 
@@ -107,18 +87,13 @@ static sares_status open_channel(sr_naming *n, sares_client *client)
 
 static void start(sr_exchange *exchange)
 {
-    sares_client *client = exchange->request->client;
-    if (is_for_client(exchange) && client->servers.count > 0) {
-        pass_on(exchange, &client->servers);
-        return;
-    }
     sr_naming *n = exchange->naming = calloc(1, sizeof *n);
-    sares_status status = n != NULL ? open_channel(n, client) : SARES_ENOMEM;
+    sares_status status = n != NULL ? open_channel(n, exchange->request->client) : SARES_ENOMEM;
     if (status != SARES_OK) {
         sr_exchange_abort(exchange, status);
         return;
     }
-    n->rest = is_for_client(exchange) ? client->server_names : (const char *)exchange->message;
+    n->rest = (const char *)exchange->message;
     sr_error_set(&n->error, SARES_EINVAL, "no server has an address of the family asked for");
     sr_exchange_set_deadline(exchange, SR_NEVER);
     go_on(exchange);
@@ -154,15 +129,62 @@ sr_lane sr_naming_lane(size_t capacity)
     return (sr_lane){capacity, .start = start, .stop = stop, .wake = wake, .process = process};
 }
 
+sares_status sr_naming_adopt(sares_client *client, const char *list)
+{
+    sr_own_names *own = client->own_names = malloc(sizeof *own + strlen(list) + 1);
+    if (own == NULL)
+        return SARES_ENOMEM;
+    sr_request_init(&own->request, client);
+    sr_list_init(&own->waiters);
+    memcpy(own->list, list, strlen(list) + 1);
+    return SARES_OK;
+}
+
+static void pass_on(sr_exchange *exchange)
+{
+    if (exchange->servers != NULL)
+        *exchange->servers = exchange->request->client->servers;
+    if (exchange->next_lane != NULL)
+        sr_exchange_submit(exchange, exchange->next_lane);
+    else
+        sr_exchange_end(exchange);
+}
+
+static void release_waiters(sares_client *client, const sr_failure *failure)
+{
+    for (sr_list *waiters = &client->own_names->waiters; !sr_list_empty(waiters);) {
+        sr_exchange *waiter = SR_CONTAINER(waiters->next, sr_exchange, in_queue);
+        if (client->servers.count > 0) {
+            pass_on(waiter);
+        } else {
+            sr_failure_keep(&waiter->failure, failure);
+            sr_exchange_end(waiter);
+        }
+    }
+}
+
+static void on_own_names(void *client, sr_exchange *exchange)
+{
+    release_waiters(client, &exchange->failure);
+}
+
 void sr_naming_submit(sr_exchange *exchange, sr_servers *servers, sr_lane *lane)
 {
     sares_client *client = exchange->request->client;
+    sr_own_names *own = client->own_names;
     exchange->servers = servers;
     exchange->next_lane = lane;
-    if (client->servers.count > 0)
-        pass_on(exchange, &client->servers);
-    else
-        sr_exchange_submit(exchange, &client->lanes[SR_LANE_CLIENT_NAMES]);
+    bool under_way = own != NULL && !sr_list_empty(&own->request.exchanges);
+    if (own == NULL || (client->servers.count > 0 && !under_way)) {
+        pass_on(exchange);
+        return;
+    }
+    sr_exchange_enqueue(exchange, &own->waiters);
+    sares_status status = under_way ? SARES_OK
+                                    : sr_naming_start(&own->request, own->list, &client->servers,
+                                                      on_own_names, client);
+    if (status != SARES_OK)
+        release_waiters(client, &(sr_failure){.status = status});
 }
 
 sares_status sr_naming_start(sares_request *request, const char *list, sr_servers *servers,

@@ -7,6 +7,9 @@
 
 sr_lane sr_naming_lane(size_t capacity);
 
+/* Keeps `list` as the client's `own_names`, to be resolved when the first exchange needs them. */
+sares_status sr_naming_adopt(sares_client *client, const char *list);
+
 /* sr_exchange_submit, once the client's servers are known. If they cannot be, the exchange fails.
  * Unless NULL, `servers` gets a copy of them. */
 void sr_naming_submit(sr_exchange *exchange, sr_servers *servers, sr_lane *lane);

@@ -2,6 +2,7 @@
 
 #include "auth/keyring.h"
 #include "cares/hooks.h"
+#include "cares/sockets.h"
 #include "client/direct.h"
 #include "client/naming.h"
 #include "client/verdict.h"
@@ -127,6 +128,15 @@ static bool lacks_zone_key(const sr_exchange *exchange)
     return false;
 }
 
+void sr_resolver_mind_fork(sares_client *client)
+{
+    if (client->seam->is_programs || client->seam->ask_count > 0 ||
+        !sr_sockets_are_inherited(client->seam))
+        return;
+    sr_channel_close(client->channel);
+    client->channel = NULL;
+}
+
 static void start(sr_exchange *exchange)
 {
     sares_client *client = exchange->request->client;
@@ -134,12 +144,15 @@ static void start(sr_exchange *exchange)
         submit_directly(exchange);
         return;
     }
+    sr_resolver_mind_fork(client);
     sares_status status = client->channel == NULL ? open_channel(client) : SARES_OK;
     if (status != SARES_OK) {
         sr_exchange_abort(exchange, status);
         return;
     }
-    client->asked_ms = sr_monotonic_ms();
+    const sr_lane *lane = exchange->lane;
+    if (sr_list_empty(&lane->waiting) || lane->active_count == lane->capacity)
+        client->asked_ms = sr_monotonic_ms();
     stretch_grace(exchange);
     exchange->asking = (sr_asking){hear, note, client->on_asked, .wait_ms = exchange->timeout_ms};
     ask(exchange);

@@ -15,6 +15,9 @@ sares_status sr_client_ask(sares_request *request, sr_span question, uint16_t fl
 /* What the client's `on_asked` must do. */
 void sr_resolver_conclude(sr_asking *asking, sares_status result);
 
+/* An idle channel has a socket while c-ares probes a server. In a child process, this closes it. */
+void sr_resolver_mind_fork(sares_client *client);
+
 /* For the event loop: runs c-ares's timers. */
 void sr_resolver_tend(sares_client *client);
 

@@ -24,8 +24,7 @@ typedef struct {
 } sr_lane;
 
 typedef enum {
-    SR_LANE_CLIENT_NAMES, /* for what needs the client's servers, while those are only names */
-    SR_LANE_NAMES,        /* for the names of a request's own servers */
+    SR_LANE_NAMES,
     SR_LANE_QUERIES,
     SR_LANE_KEYS, /* direct too, so that what waits for a key cannot crowd its negotiation out */
     SR_LANE_DIRECT,
@@ -35,10 +34,10 @@ typedef enum {
 
 struct sares_client {
     sr_seam *seam;
-    sr_policy *policy;  /* the seam's */
-    sr_servers servers; /* empty until the names among them are resolved */
-    char *server_names; /* the list as it was given, if it has a name */
-    bool servers_given; /* and not the system's */
+    sr_policy *policy;              /* the seam's */
+    sr_servers servers;             /* empty until the names among them are resolved */
+    struct sr_own_names *own_names; /* NULL unless there are any */
+    bool servers_given;             /* and not the system's */
     unsigned flags;
     int64_t timeout_ms, grace_ms;
     sr_system system;
@@ -46,7 +45,7 @@ struct sares_client {
 
     sr_channel *channel; /* the program's, or else opened for the first query */
     void (*on_asked)(sr_asking *asking, sares_status result); /* as sr_asking's `done` */
-    int64_t asked_ms;                                         /* when the latest query started */
+    int64_t asked_ms; /* when the lane of queries last started all that it could */
 
     sr_key_source *key_source;      /* NULL unless keys are negotiated */
     struct sr_validator *validator; /* NULL until DNSSEC is asked for */

@@ -111,6 +111,28 @@ TEST(requests_share_the_outcome_of_finding_a_server)
     CHECK(ask_by_name("SCRIPTED", format("%s,%s", silent, address_of("KNOT")), 0).authenticated);
 }
 
+TEST(an_impatient_program_gets_past_a_name_that_is_slow_to_fail)
+{
+    sares_client *client =
+        client_for(NULL, .servers = format("%s,%s", scripted_name("silent"), address_of("KNOT")),
+                   .timeout_ms = 2000, .resolv_conf = resolv_conf_for("SCRIPTED"));
+    sares_error outcome = {0};
+    for (int tries = 0; tries < 100 && !outcome.authenticated; tries++) {
+        sares_request *request;
+        outcome.status = SARES_EPENDING;
+        REQUIRE_OK(sares_query_start(client, "www.example.test", SARES_TYPE_A, 0, keep_error,
+                                     &outcome, &request, NULL));
+        for (int turn = 0; turn < 3 && outcome.status == SARES_EPENDING; turn++)
+            sares_client_poll(client, 100);
+        if (outcome.status == SARES_EPENDING)
+            sares_request_cancel(request);
+        while (outcome.status == SARES_EPENDING)
+            sares_client_poll(client, -1);
+    }
+    CHECK(outcome.authenticated);
+    sares_client_free(client);
+}
+
 /* The address that is found is of the other family, so nothing goes to it. */
 TEST(a_server_name_is_found_over_tcp_if_need_be)
 {

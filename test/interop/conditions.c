@@ -169,6 +169,34 @@ TEST(a_worker_does_not_use_its_parents_sockets)
     }
 }
 
+#if ARES_VERSION >= 0x012200
+static void count_watched(void *watched, int fd, bool readable, bool writable)
+{
+    (void)fd, (void)writable;
+    *(int *)watched += readable ? 1 : -1;
+}
+
+/* Five seconds after a server has failed, one query in ten makes c-ares probe it. */
+TEST(a_worker_drops_the_socket_of_its_parents_probe)
+{
+    int watched = 0;
+    resolver r = {
+        client_for(NULL, .servers = format("%s,%s", address_of("SCRIPTED"), address_of("SECOND")),
+                   .on_socket = count_watched, .socket_arg = &watched)};
+    const step fail_over = {"silent.honest", 1, 1};
+    REQUIRE(take_step(&r, fail_over) == 1);
+    sleep(6);
+    for (int i = 0; i < 1000 && watched == 0; i++)
+        take_step(&r, fail_over);
+    REQUIRE(watched == 1);
+    pid_t worker = fork();
+    if (worker == 0)
+        _exit(sares_client_process(r.client, -1, false, false) != SARES_OK || watched != 0);
+    CHECK_INT(exit_code_of(worker), 0);
+    sares_client_free(r.client);
+}
+#endif
+
 TEST(one_system_resolver_is_given_as_long_as_one_named_server)
 {
     const char text[] = "nameserver 127.0.0.1\n";

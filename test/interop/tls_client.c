@@ -328,6 +328,18 @@ TEST(queries_with_keys_by_zone_are_pipelined_past_one_that_has_no_key)
     sares_key_free(key);
 }
 
+TEST(a_query_that_the_servers_goodbye_leaves_unanswered_is_asked_again)
+{
+    sares_client *client = client_in("SCRIPTED", "good", trusting_ca());
+    int answers = 0;
+    sares_query_start(client, scripted_name("lossy"), SARES_TYPE_A, 0, count_answer, &answers, NULL,
+                      NULL);
+    CHECK_OK(ask(client, scripted_name("farewell")).status);
+    sares_client_run(client);
+    CHECK_INT(answers, 1);
+    sares_client_free(client);
+}
+
 TEST(an_update_whose_connection_is_cut_is_unknown_and_not_repeated)
 {
     const char *manners[] = {"good", "noticket"};

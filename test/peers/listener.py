@@ -22,6 +22,7 @@ class Client:
     tcp: bool
     write: Callable[[bytes], object]
     port: int  # the client's own, which tells its connections apart
+    stream: socket.socket | None = None
     held: list[bytes] = field(default_factory=list)  # replies that wait for a later one
 
     def send(self, wire: bytes) -> None:
@@ -74,7 +75,7 @@ class Listener(Daemon):
 
     def serve_stream(self, stream: socket.socket, source: tuple[str, int], _server: object) -> None:
         stream.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        client = Client(True, stream.sendall, source[1])
+        client = Client(True, stream.sendall, source[1], stream)
         with contextlib.suppress(HangUp, OSError):
             while True:
                 self.handle(read_frame(stream), client)

@@ -9,7 +9,10 @@ The genuine address is 192.0.2.1, and a forged one 203.0.113.66. Each request is
 
 import base64
 import collections
+import contextlib
 import os
+import socket
+import ssl
 import struct
 import time
 from collections.abc import Sequence
@@ -333,6 +336,18 @@ class Script(Request):
     def do_once(self) -> None:
         self.do_honest()
         raise HangUp
+
+    def do_farewell(self) -> None:
+        """TLS's goodbye comes in one segment with the answer, and TCP stays open."""
+        stream = self.client.stream
+        assert isinstance(stream, ssl.SSLSocket)
+        stream.setsockopt(socket.IPPROTO_TCP, socket.TCP_CORK, 1)
+        self.do_honest()
+        stream.setblocking(False)
+        with contextlib.suppress(ssl.SSLWantReadError):
+            stream.unwrap()
+        stream.setsockopt(socket.IPPROTO_TCP, socket.TCP_CORK, 0)
+        time.sleep(60)
 
     def do_noedns(self) -> None:
         if self.message[11] > 0:
