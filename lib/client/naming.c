@@ -129,6 +129,19 @@ sr_lane sr_naming_lane(size_t capacity)
     return (sr_lane){capacity, .start = start, .stop = stop, .wake = wake, .process = process};
 }
 
+static sares_status resolve(sares_request *request, const char *list, sr_servers *servers,
+                            sr_exchange_fn *done, void *arg)
+{
+    sr_exchange *exchange;
+    sares_status status = sr_exchange_new(
+        request, (sr_span){(const uint8_t *)list, strlen(list) + 1}, done, arg, &exchange);
+    if (status == SARES_OK) {
+        exchange->servers = servers;
+        sr_exchange_submit(exchange, &request->client->lanes[SR_LANE_NAMES]);
+    }
+    return status;
+}
+
 sares_status sr_naming_adopt(sares_client *client, const char *list)
 {
     sr_own_names *own = client->own_names = malloc(sizeof *own + strlen(list) + 1);
@@ -180,9 +193,9 @@ void sr_naming_submit(sr_exchange *exchange, sr_servers *servers, sr_lane *lane)
         return;
     }
     sr_exchange_enqueue(exchange, &own->waiters);
-    sares_status status = under_way ? SARES_OK
-                                    : sr_naming_start(&own->request, own->list, &client->servers,
-                                                      on_own_names, client);
+    sares_status status =
+        under_way ? SARES_OK
+                  : resolve(&own->request, own->list, &client->servers, on_own_names, client);
     if (status != SARES_OK)
         release_waiters(client, &(sr_failure){.status = status});
 }
@@ -190,15 +203,11 @@ void sr_naming_submit(sr_exchange *exchange, sr_servers *servers, sr_lane *lane)
 sares_status sr_naming_start(sares_request *request, const char *list, sr_servers *servers,
                              sr_exchange_fn *done, void *arg)
 {
-    const char *text = list != NULL ? list : "";
+    if (list != NULL)
+        return resolve(request, list, servers, done, arg);
     sr_exchange *exchange;
-    sares_status status = sr_exchange_new(
-        request, (sr_span){(const uint8_t *)text, strlen(text) + 1}, done, arg, &exchange);
-    if (status == SARES_OK && list == NULL) {
+    sares_status status = sr_exchange_new(request, (sr_span){SR_ROOT, 0}, done, arg, &exchange);
+    if (status == SARES_OK)
         sr_naming_submit(exchange, servers, NULL);
-    } else if (status == SARES_OK) {
-        exchange->servers = servers;
-        sr_exchange_submit(exchange, &request->client->lanes[SR_LANE_NAMES]);
-    }
     return status;
 }
