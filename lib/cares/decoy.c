@@ -24,6 +24,7 @@ bool sr_decoy_send(sr_decoy *decoy, sr_span query)
     sr_span question = sr_message_question(query);
     sr_writer *w = &decoy->replies;
     w->failed = false;
+    errno = ENOMEM;
     if (sr_writer_room(w, 2 + SR_HEADER_LEN + question.len) == NULL ||
         (w->len == 0 && send(decoy->bell->fd, "", 1, 0) != 1))
         return false;

@@ -34,9 +34,10 @@ static void remember(sr_seam *seam, const sr_failure *failure)
 void sr_relay_failure(sr_seam *seam, const sr_failure *failure)
 {
     sr_ask_note_all(seam, failure);
-    if (!seam->is_programs || failure->status == SARES_ENETWORK)
+    if (failure->status == SARES_ENETWORK)
         return;
-    sr_log_failure(&seam->policy.log, failure);
+    if (seam->is_programs)
+        sr_log_failure(&seam->policy.log, failure);
     remember(seam, failure);
 }
 

@@ -18,7 +18,7 @@ struct sares_attachment {
     sr_policy policy;
     bool is_programs; /* it is on a program's channel, so threads may share it */
     pthread_mutex_t lock;
-    sr_failure latest; /* for the program to take */
+    sr_failure latest; /* what c-ares cannot tell whoever called it */
 
     /* For sockets.c. */
     sr_servers servers; /* those that c-ares knows by sr_channel_alias */

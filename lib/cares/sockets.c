@@ -129,7 +129,7 @@ static int connect_to(sr_seam *seam, seam_socket *s, const struct sockaddr *addr
     sr_address server = server_behind(seam, &s->alias);
     sr_socket *socket = &s->session.socket;
     if (server.peer != NULL && !socket->tcp)
-        return sr_decoy_open(&s->decoy, socket) ? 0 : fail(seam, &server, SARES_ENETWORK);
+        return sr_decoy_open(&s->decoy, socket) ? 0 : stall(seam, s, SR_IO_FAILED);
     if (socket->tcp && !sr_keyring_has_zones(seam->policy.keyring) &&
         !sr_policy_admits(&seam->policy, &server, (sr_span){0}))
         return fail(seam, &server, SARES_ENOKEY);
@@ -169,7 +169,7 @@ static ssize_t write_pieces(sr_seam *seam, seam_socket *s, const struct iovec *p
     if (s->decoy.bell != NULL)
         return sr_decoy_send(&s->decoy, (sr_span){pieces[0].iov_base, pieces[0].iov_len})
                    ? (ssize_t)pieces[0].iov_len
-                   : fail(seam, &s->alias, s->decoy.replies.failed ? SARES_ENOMEM : SARES_ENETWORK);
+                   : stall(seam, s, SR_IO_FAILED);
     size_t total = 0;
     for (int i = 0; i < count; i++) {
         sr_span data = {pieces[i].iov_base, pieces[i].iov_len};

@@ -43,6 +43,8 @@ static void take_found(sr_naming *n, const sares_client *client)
     sr_servers_add_found(&n->servers, &n->found.addresses, &n->model, client->flags);
     if (n->found.status == SARES_OK)
         return;
+    if (n->seam->latest.status == SARES_ENOMEM)
+        n->found = (sr_found){SARES_ENOMEM, .cause = sares_status_text(SARES_ENOMEM)};
     sr_error_set(&n->error, n->found.status, "cannot find the address of server '%s': %s", n->host,
                  n->found.cause);
     sr_log_warning(&client->policy->log, "%s", n->error.message);

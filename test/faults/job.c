@@ -40,6 +40,11 @@ job *job_new(const job_kind *kind)
                                               .search = "example.test",
                                               .flags = kind->flags,
                                               .timeout_ms = 20000};
+    if (kind->by_name) {
+        const char *text = format("nameserver %s\n", address_of("KNOT"));
+        j->host->options.resolv_conf = write_file("by-name.conf", text, strlen(text));
+        j->host->options.servers = "ns.example.test.";
+    }
     if (kind->tls) {
         j->host->options.port = (uint16_t)port_of(format("%s_TLS", kind->server));
         j->host->options.tls = trusting_ca();

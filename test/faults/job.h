@@ -24,6 +24,7 @@ typedef struct {
     bool attached; /* it uses a channel, and no client */
     bool sig0;
     bool tls;
+    bool by_name; /* the client is given its server so */
 } job_kind;
 
 extern const job_kind job_kinds[];
