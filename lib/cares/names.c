@@ -33,14 +33,16 @@ void sr_names_find(sr_channel *channel, const char *name, sr_found *found)
 }
 
 /* A channel that has only the file to look in answers at once. */
-sares_status sr_names_in_hosts(const uint8_t *name, sr_found *found)
+sares_status sr_names_in_hosts(const uint8_t *name, sr_servers *addresses)
 {
     char text[SARES_NAME_TEXT_MAX];
     text[sr_name_to_text(name, text) - 1] = '\0';
+    sr_found found = {0};
     sr_channel *channel;
     sares_status status = sr_channel_open(&(sr_channel_options){.hosts_only = true}, &channel);
     if (status == SARES_OK)
-        sr_names_find(channel, text, found);
+        sr_names_find(channel, text, &found);
     sr_channel_close(channel);
+    *addresses = found.addresses;
     return status;
 }

@@ -15,6 +15,6 @@ typedef struct {
 void sr_names_find(sr_channel *channel, const char *name, sr_found *found);
 
 /* Looks in the hosts file alone, and finding nothing is no failure. */
-sares_status sr_names_in_hosts(const uint8_t *name, sr_found *found);
+sares_status sr_names_in_hosts(const uint8_t *name, sr_servers *addresses);
 
 #endif

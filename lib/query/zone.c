@@ -25,14 +25,6 @@ sares_status sr_zone_search_start(sr_zone_search *search, sares_request *request
     return ask(search);
 }
 
-uint32_t sr_soa_serial(const sares_record *soa)
-{
-    sr_reader r = sr_reader_over(soa->rdata, soa->rdata_len);
-    sr_skip_name(&r);
-    sr_skip_name(&r);
-    return sr_read_u32(&r);
-}
-
 /* After an alias, any SOA in the reply belongs to the target's zone. */
 static const sares_record *enclosing_soa(const sares_reply *reply, const uint8_t *name)
 {

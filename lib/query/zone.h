@@ -26,7 +26,4 @@ struct sr_zone_search {
 sares_status sr_zone_search_start(sr_zone_search *search, sares_request *request,
                                   const uint8_t *name, uint16_t rclass, sr_zone_fn *done);
 
-/* 0 if the record is malformed. */
-uint32_t sr_soa_serial(const sares_record *soa);
-
 #endif

@@ -37,9 +37,8 @@ bool sr_discovery_turn_to_resolvers(sr_discovery *d, sares_status status)
 sares_status sr_discovery_add_addresses(sr_server_rules *rules, const uint8_t *name,
                                         const sares_host *host, sr_servers *servers)
 {
-    sr_found in_hosts = {0};
-    sares_status status = sr_names_in_hosts(name, &in_hosts);
-    sr_servers found = in_hosts.addresses;
+    sr_servers found;
+    sares_status status = sr_names_in_hosts(name, &found);
     for (size_t i = 0; i < host->address_count; i++) {
         sr_address address = {.family = host->addresses[i].family};
         memcpy(address.bytes, host->addresses[i].bytes, sizeof address.bytes);

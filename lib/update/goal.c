@@ -2,7 +2,7 @@
 #include "update/goal.h"
 
 #include "base/error.h"
-#include "query/zone.h"
+#include "wire/reply.h"
 #include "wire/serial.h"
 
 #include <stdlib.h>

@@ -150,3 +150,11 @@ void sr_read_record(sr_reader *r, sares_record *record, sr_writer *spill)
     else
         record->rdata = sr_read_span(r, record->rdata_len).data;
 }
+
+uint32_t sr_soa_serial(const sares_record *soa)
+{
+    sr_reader r = sr_reader_over(soa->rdata, soa->rdata_len);
+    sr_skip_name(&r);
+    sr_skip_name(&r);
+    return sr_read_u32(&r);
+}

@@ -96,4 +96,7 @@ sares_record sr_read_flat_record(sr_reader *r);
  * piece, and expands the rest into `spill`, which is fixed. Void if either cursor has failed. */
 void sr_read_record(sr_reader *r, sares_record *record, sr_writer *spill);
 
+/* 0 if the record is malformed. */
+uint32_t sr_soa_serial(const sares_record *soa);
+
 #endif

@@ -1,15 +1,11 @@
 /* RFC 5936 2.2 and RFC 1995 4. */
 #include "xfr/sequence.h"
 
+#include "wire/message.h"
 #include "wire/rdata.h"
 #include "wire/serial.h"
 
 #define SOA_NUMBERS_LEN 20
-
-static uint32_t serial_of(const sares_record *soa)
-{
-    return sr_get_u32(soa->rdata + soa->rdata_len - SOA_NUMBERS_LEN);
-}
 
 static sares_status give(sr_sequence *s, sares_role role, const sares_record *record)
 {
@@ -30,7 +26,7 @@ static sares_status open_with(sr_sequence *s, const sares_record *soa)
     s->opening = *soa;
     s->opening.owner = s->opening_owner;
     s->opening.rdata = s->opening_data;
-    s->final_serial = serial_of(soa);
+    s->final_serial = sr_soa_serial(soa);
     s->stage = SR_AFTER_OPENING;
     return SARES_OK;
 }
@@ -50,12 +46,12 @@ static sares_status close_with(sr_sequence *s, const sares_record *soa)
 static sares_status add_to_differences(sr_sequence *s, const sares_record *record, bool is_soa)
 {
     if (is_soa && s->stage == SR_IN_DELETIONS) {
-        s->serial = serial_of(record);
+        s->serial = sr_soa_serial(record);
         s->stage = SR_IN_ADDITIONS;
     } else if (is_soa) {
         if (s->serial == s->final_serial)
             return close_with(s, record);
-        if (serial_of(record) != s->serial)
+        if (sr_soa_serial(record) != s->serial)
             return refuse(s, "the differences do not lead from the serial asked for to the last");
         s->stage = SR_IN_DELETIONS;
     }
@@ -75,7 +71,7 @@ static sares_status choose_kind(sr_sequence *s, const sares_record *second, bool
         s->stage = SR_IN_ZONE;
         return give(s, SARES_ROLE_ZONE, &s->opening);
     }
-    if (serial_of(second) != s->final_serial) {
+    if (sr_soa_serial(second) != s->final_serial) {
         s->kind = SARES_TRANSFER_DIFFERENCES;
         s->stage = SR_IN_ADDITIONS;
         return give(s, SARES_ROLE_FRAME, &s->opening);

@@ -1,10 +1,10 @@
 /* A zone transfer, printed as it arrives. */
+#include "common/clock.h"
 #include "common/json.h"
 #include "common/progress.h"
 #include "sares-query/ask.h"
 
 #include <inttypes.h>
-#include <time.h>
 #include <unistd.h>
 
 /* How often a slow transfer's records are written, and the progress is redrawn. */
@@ -37,22 +37,15 @@ static void on_done(void *arg, sares_status status, const sares_transfer_report 
         *t->error = *error;
 }
 
-static int64_t now_ms(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
-}
-
 static void wait_for_end(transfer *t, sares_client *client, sares_request *request)
 {
     printer *p = t->printer;
     /* Records or a trace on the terminal are progress enough, and would be garbled by more. */
     progress_enable(!isatty(fileno(p->stream)) &&
                     !(p->question->options.client.flags & SARES_CLIENT_TRACE));
-    int64_t start_ms = now_ms();
+    int64_t start_ms = monotonic_ms();
     for (int64_t tick_ms = 0; !t->done; sares_client_poll(client, TICK_MS)) {
-        int64_t elapsed_ms = now_ms() - start_ms;
+        int64_t elapsed_ms = monotonic_ms() - start_ms;
         if (elapsed_ms < tick_ms)
             continue;
         tick_ms = elapsed_ms + TICK_MS;

@@ -2,9 +2,8 @@
 #ifndef REGISTER_PLAN_H
 #define REGISTER_PLAN_H
 
+#include "common/steps.h"
 #include "sares-register/records.h"
-
-#include <sares/update.h>
 
 /* It starts as zeros. */
 typedef struct {
@@ -27,7 +26,6 @@ bool plan_is_empty(const plan *p);
 sares_status plan_check(const plan *p, sares_error *error);
 
 /* Calls `visit` for each prerequisite and change, in the order of the message. */
-typedef void step_fn(void *arg, sares_update_step step, const sares_record *record);
 void plan_each_step(const plan *p, const uint8_t *name, step_fn *visit, void *arg);
 
 void plan_clear(plan *p);

@@ -3,11 +3,6 @@
 /* RFC 4703 5.3 asks for a limit. */
 #define UPDATES_MAX 4
 
-static void put_step(void *update, sares_update_step step, const sares_record *record)
-{
-    sares_update_put(update, step, record);
-}
-
 static sares_status send_plan(const place *p, const plan *needed, sares_update_report *report,
                               sares_error *error)
 {
@@ -22,13 +17,6 @@ static sares_status send_plan(const place *p, const plan *needed, sares_update_r
     if (status == SARES_OK)
         account_update(p->account, needed, p->name, p->zone);
     return status;
-}
-
-static bool failed_prerequisite(const sares_update_report *report)
-{
-    return report->replied &&
-           (report->rcode == SARES_RCODE_NXDOMAIN || report->rcode == SARES_RCODE_YXDOMAIN ||
-            report->rcode == SARES_RCODE_YXRRSET || report->rcode == SARES_RCODE_NXRRSET);
 }
 
 /* After an unknown outcome, the name itself tells. If it cannot, the outcome stays unknown. */
@@ -58,7 +46,8 @@ sares_status send_needed(const place *p, plan_fn *make_plan, void *arg, sares_er
             status = SARES_OK;
         }
         plan_clear(&needed);
-        if (status == SARES_OK || !failed_prerequisite(&report) || updates == UPDATES_MAX)
+        bool overtaken = report.replied && is_failed_prerequisite(report.rcode);
+        if (status == SARES_OK || !overtaken || updates == UPDATES_MAX)
             return status;
         name_in_use = report.outcome == SARES_REJECTED && report.rcode == SARES_RCODE_YXDOMAIN;
     }

@@ -1,10 +1,10 @@
 #include "sares-register/watch.h"
 
+#include "common/clock.h"
 #include "sares-register/interfaces.h"
 
 #include <poll.h>
 #include <signal.h>
-#include <time.h>
 #include <unistd.h>
 
 /* Long enough for one address to replace another, so that a single update does both. */
@@ -39,13 +39,6 @@ static sares_status catch_stop_signals(sares_error *error)
     sigaction(SIGINT, &action, NULL);
     sigaction(SIGTERM, &action, NULL);
     return SARES_OK;
-}
-
-static int64_t monotonic_ms(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
 }
 
 /* The spread keeps hosts that lost their server together from returning together. */

@@ -43,19 +43,13 @@ static const char *advice_for(const sares_error *error)
 {
     if (error->status != SARES_EREJECTED)
         return "Run again to finish.";
-    switch (error->rcode) {
-    case SARES_RCODE_NXDOMAIN:
-    case SARES_RCODE_YXDOMAIN:
-    case SARES_RCODE_YXRRSET:
-    case SARES_RCODE_NXRRSET:
+    if (is_failed_prerequisite(error->rcode))
         return "Someone else has changed the zone meanwhile. Running again makes it match the "
                "file.";
-    case SARES_RCODE_REFUSED:
+    if (error->rcode == SARES_RCODE_REFUSED)
         return "The server's log says why: BIND also refuses an MX whose host has no address, and "
                "names that fail its check-names.";
-    default:
-        return "The server's log says why.";
-    }
+    return "The server's log says why.";
 }
 
 static sares_status explain_failed_update(const job *j, sares_error *error)

@@ -15,11 +15,6 @@
 #define SOA_NUMBERS_OCTETS 20
 #define TYPE_NULL 10
 
-void put_step(void *update, sares_update_step step, const sares_record *record)
-{
-    sares_update_put(update, step, record);
-}
-
 static void count_octets(void *octets, sares_update_step step, const sares_record *record)
 {
     (void)step;

@@ -28,7 +28,4 @@ typedef struct {
 /* Gives the next update's prerequisites, and then its changes. There must be one left. */
 void plan_next_update(const plan *p, plan_cursor *cursor, step_fn *visit, void *arg);
 
-/* A step_fn for a sares_update. */
-void put_step(void *update, sares_update_step step, const sares_record *record);
-
 #endif

@@ -3,9 +3,8 @@
 #ifndef SYNC_STEPS_H
 #define SYNC_STEPS_H
 
+#include "common/steps.h"
 #include "sares-sync/difference.h"
-
-typedef void step_fn(void *arg, sares_update_step step, const sares_record *record);
 
 typedef enum {
     /* Each RRset that changes must be just as it was seen. */
